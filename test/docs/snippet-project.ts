@@ -1,0 +1,96 @@
+/** A throwaway application that has the built library installed, and the snippets as its files. */
+import { copyFileSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import ts from 'typescript'
+import { request } from 'undici'
+import { projectRoot, start, succeed } from '../support/child-process.js'
+import type { Snippet } from './read-snippets.js'
+
+const STANDARD: ts.CompilerOptions = {
+  strict: true,
+  target: ts.ScriptTarget.ES2022,
+  module: ts.ModuleKind.NodeNext,
+  lib: ['lib.es2023.d.ts', 'lib.esnext.disposable.d.ts'],
+  types: ['node'],
+  rewriteRelativeImportExtensions: true,
+  skipLibCheck: true
+}
+const LEGACY: ts.CompilerOptions = { ...STANDARD, experimentalDecorators: true, emitDecoratorMetadata: true }
+
+export class SnippetProject {
+  private readonly app: string
+
+  /** The project's own dependencies lie one folder above the application, where Node finds them too. */
+  constructor (folder: string) {
+    this.app = join(folder, 'app')
+    symlinkSync(join(projectRoot, 'node_modules'), join(folder, 'node_modules'), 'junction')
+    write(join(this.app, 'package.json'), '{ "type": "module" }')
+  }
+
+  /** Builds afresh, so that a stale dist/ can neither pass nor fail a page. */
+  async installLibrary (): Promise<void> {
+    const library = join(this.app, 'node_modules/fastify-injector')
+    const tsc = require.resolve('typescript/bin/tsc')
+    await succeed(process.execPath, [tsc, '-p', 'tsconfig.build.json', '--noCheck', '--outDir', join(library, 'dist')], { cwd: projectRoot })
+    copyFileSync(join(projectRoot, 'package.json'), join(library, 'package.json'))
+  }
+
+  /** Writes and compiles the snippets, as one program for each decorator mode, and gives each one's type errors. */
+  compile (snippets: Snippet[]): Map<Snippet, string[]> {
+    for (const snippet of snippets) write(this.pathOf(snippet), snippet.code)
+
+    const errors = new Map(snippets.map((snippet) => [snippet, [] as string[]]))
+    const host = { ...ts.createCompilerHost(STANDARD), getCurrentDirectory: () => this.app }
+    let previous: ts.Program | undefined
+    const parse = host.getSourceFile
+    host.getSourceFile = (name, ...rest) => (name.endsWith('.d.ts') && previous?.getSourceFile(name)) || parse(name, ...rest)
+
+    for (const options of [STANDARD, LEGACY]) {
+      const group = snippets.filter(({ file, legacy }) => file.endsWith('ts') && legacy === (options === LEGACY))
+      const program = previous = ts.createProgram(group.map((snippet) => this.pathOf(snippet)), options, host)
+      for (const snippet of group) {
+        const source = program.getSourceFile(this.pathOf(snippet))
+        errors.set(snippet, ts.getPreEmitDiagnostics(program, source).map((diagnostic) => describe(snippet, diagnostic)))
+        program.emit(source)
+      }
+    }
+    return errors
+  }
+
+  /** Rejects, with what the snippet printed, unless it behaves as its fence says. */
+  async run (snippet: Snippet): Promise<void> {
+    const file = this.pathOf(snippet).replace(/ts$/, 'js')
+    const options = { cwd: dirname(file), timeout: 30_000 }
+    if (snippet.server === undefined) {
+      await succeed(process.execPath, [file], options)
+      return
+    }
+
+    const server = start(process.execPath, ['--require', join(__dirname, 'listen-anywhere.cjs'), file], options)
+    try {
+      const [, port] = await server.printed(/^snippet listens on (\d+)\./m)
+      const { path } = snippet.server
+      const { statusCode, body } = await request(`http://127.0.0.1:${port}${path ?? '/'}`, { reset: true })
+      const text = await body.text()
+      if (statusCode >= (path === undefined ? 500 : 300)) throw new Error(`GET ${path ?? '/'} gave ${statusCode}: ${text}`)
+    } finally {
+      server.child.kill('SIGTERM')
+    }
+    const { code, signal, output } = await server.ended
+    if (code !== 0 && signal !== 'SIGTERM') throw new Error(`The server ended with ${signal ?? code}:\n${output}`)
+  }
+
+  private pathOf ({ page, file }: Snippet): string {
+    return join(this.app, page, file)
+  }
+}
+
+function write (path: string, text: string): void {
+  mkdirSync(dirname(path), { recursive: true })
+  writeFileSync(path, text)
+}
+
+function describe (snippet: Snippet, { file, start = 0, code, messageText }: ts.Diagnostic): string {
+  const line = snippet.line + 1 + (file?.getLineAndCharacterOfPosition(start).line ?? 0)
+  return `${snippet.page}:${line}: TS${code}: ${ts.flattenDiagnosticMessageText(messageText, '\n')}`
+}
