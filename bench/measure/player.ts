@@ -1,0 +1,65 @@
+import { ROUTES, UNTOUCHED_ROUTE } from '../application.js'
+import type { Entry } from '../sections.js'
+import type { Meter } from '../worker/meters.js'
+import { Client } from './client.js'
+import type { Worker } from './worker.js'
+
+const CONNECTIONS = 32
+const CHECKED_REQUESTS = 2 * ROUTES.length
+
+// A slow contestant's turn is stretched to `turnRequests`, so that it holds its share of garbage collection.
+const PACE = {
+  none: { turnMs: 15, turnRequests: 4096, warmUpMs: 400, warmUpRequests: 20_000 },
+  http: { turnMs: 40, turnRequests: 320, warmUpMs: 800, warmUpRequests: 6000 }
+}
+
+/** One entry's process, and the requests that are put to it. */
+export class Player {
+  readonly #entry: Entry
+  readonly #worker: Worker
+  #client?: Client
+  #requestsPerTurn = 256
+
+  constructor (entry: Entry, worker: Worker) {
+    this.#entry = entry
+    this.#worker = worker
+  }
+
+  /** Starts the program, and fails unless it is wired as the application says. */
+  async start (): Promise<void> {
+    const port = await this.#worker.ask('start')
+    // One connection keeps the checked requests in order.
+    if (port !== undefined) this.#client = new Client(port, ROUTES, 1)
+    await this.#send(CHECKED_REQUESTS)
+    await this.#worker.ask('check')
+    this.#client?.close()
+    if (port !== undefined) this.#client = new Client(port, this.#entry.untouched === true ? [UNTOUCHED_ROUTE] : ROUTES, CONNECTIONS)
+  }
+
+  /** Also finds how many requests fill a turn. */
+  async warmUp (): Promise<void> {
+    const { turnMs, turnRequests, warmUpMs, warmUpRequests } = PACE[this.#entry.work.transport]
+    for (let ms = 0, requests = 0; ms < warmUpMs || requests < warmUpRequests;) {
+      const msPerRequest = await this.takeTurn('cpu') / 1e6
+      ms += msPerRequest * this.#requestsPerTurn
+      requests += this.#requestsPerTurn
+      this.#requestsPerTurn = Math.max(turnRequests, Math.ceil(Math.min(turnMs / msPerRequest, this.#requestsPerTurn * 8)))
+    }
+  }
+
+  /** Gives the meter's reading per request. */
+  async takeTurn (meter: Meter): Promise<number> {
+    await this.#worker.ask('startMeter', meter)
+    await this.#send(this.#requestsPerTurn)
+    return await this.#worker.ask('stopMeter') / this.#requestsPerTurn
+  }
+
+  async close (): Promise<void> {
+    this.#client?.close()
+    await this.#worker.close()
+  }
+
+  #send (count: number): Promise<void> {
+    return this.#client === undefined ? this.#worker.ask('run', count) : this.#client.send(count)
+  }
+}

@@ -1,0 +1,38 @@
+import { fork, type ChildProcess } from 'node:child_process'
+import { once } from 'node:events'
+import { basename } from 'node:path'
+import type { Work } from '../application.js'
+import type { Commands } from '../worker/main.js'
+
+// V8 sizes the young generation by a process's past. Fix it where a busy server ends up, so that all have the same.
+const HEAP_FLAGS = ['--min-semi-space-size=16', '--max-semi-space-size=16']
+
+/** The harness's end of a contestant's process. */
+export class Worker {
+  readonly #program: string
+  readonly #child: ChildProcess
+  readonly #exited: Promise<unknown>
+
+  constructor (program: string, work: Work, nodeOptions: readonly string[]) {
+    this.#program = basename(program)
+    this.#child = fork(require.resolve('../worker/main.js'), [program, JSON.stringify(work)], {
+      execArgv: [...HEAP_FLAGS, ...nodeOptions],
+      env: { ...process.env, NODE_ENV: 'production' }
+    })
+    this.#exited = once(this.#child, 'exit')
+  }
+
+  async ask<C extends keyof Commands> (command: C, ...[argument]: Parameters<Commands[C]>): Promise<Awaited<ReturnType<Commands[C]>>> {
+    // A message that cannot be sent is reported below, as the end of the process.
+    this.#child.send({ command, argument }, () => {})
+    const reply = await Promise.race([once(this.#child, 'message'), this.#exited.then(() => undefined)])
+    if (reply === undefined) throw new Error(`${this.#program} ended during "${command}". Its own error is above.`)
+    return reply[0].result
+  }
+
+  /** Lets the process exit by itself, so that it writes any profile. */
+  async close (): Promise<void> {
+    if (this.#child.connected) this.#child.disconnect()
+    await this.#exited
+  }
+}
