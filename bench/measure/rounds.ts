@@ -5,6 +5,14 @@ import { Worker } from './worker.js'
 
 const ROUNDS = 24
 
+const STEADY_FLAGS = [
+  // V8 sizes the young generation by a process's past. This is where a busy server ends up.
+  '--min-semi-space-size=16',
+  '--max-semi-space-size=16',
+  // What a background compiler inlines depends on a race, which moves identical programs apart by a fifth.
+  '--no-concurrent-recompilation'
+]
+
 export interface Settings {
   /** Replaces each section's own number. */
   readonly launches?: number
@@ -24,7 +32,7 @@ export interface Result {
   readonly range: readonly [number, number]
 }
 
-type Spawn = (entry: Entry) => Worker
+type Spawn = (entry: Entry, flags: readonly string[]) => Worker
 
 function median (values: readonly number[]): number {
   const sorted = values.toSorted((a, b) => a - b)
@@ -33,7 +41,7 @@ function median (values: readonly number[]): number {
 
 /** All entries are up at once and take short turns, so that a slow spell of the machine falls on them all. */
 async function timeRequests (entries: readonly Entry[], spawn: Spawn): Promise<Reading[]> {
-  const players = entries.map((entry) => new Player(entry, spawn(entry)))
+  const players = entries.map((entry) => new Player(entry, spawn(entry, STEADY_FLAGS)))
   try {
     for (const player of players) await player.start()
     for (const player of players) await player.warmUp()
@@ -57,7 +65,7 @@ async function timeRequests (entries: readonly Entry[], spawn: Spawn): Promise<R
 async function timeBoots (entries: readonly Entry[], spawn: Spawn): Promise<Reading[]> {
   const readings: Reading[] = []
   for (const entry of entries) {
-    const worker = spawn(entry)
+    const worker = spawn(entry, [])
     readings.push({ turns: [await worker.ask('boot').finally(() => worker.close())] })
   }
   return readings
@@ -66,7 +74,7 @@ async function timeBoots (entries: readonly Entry[], spawn: Spawn): Promise<Read
 /** One process can be lucky with the optimizer or its memory for life, so each entry is launched several times. */
 export async function measure (section: Section, entries: readonly Entry[], settings: Settings): Promise<Result[]> {
   const programs = new Map(entries.map((entry) => [entry, compileProgram(entry.name, entry.contestant, entry.work)]))
-  const spawn: Spawn = (entry) => new Worker(programs.get(entry) as string, entry.work, settings.nodeOptions)
+  const spawn: Spawn = (entry, flags) => new Worker(programs.get(entry) as string, entry.work, [...flags, ...settings.nodeOptions])
   const time = section.measures === 'boot' ? timeBoots : timeRequests
 
   const launches: Reading[][] = []

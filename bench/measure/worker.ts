@@ -4,9 +4,6 @@ import { basename } from 'node:path'
 import type { Work } from '../application.js'
 import type { Commands } from '../worker/main.js'
 
-// V8 sizes the young generation by a process's past. Fix it where a busy server ends up, so that all have the same.
-const HEAP_FLAGS = ['--min-semi-space-size=16', '--max-semi-space-size=16']
-
 /** The harness's end of a contestant's process. */
 export class Worker {
   readonly #program: string
@@ -16,7 +13,7 @@ export class Worker {
   constructor (program: string, work: Work, nodeOptions: readonly string[]) {
     this.#program = basename(program)
     this.#child = fork(require.resolve('../worker/main.js'), [program, JSON.stringify(work)], {
-      execArgv: [...HEAP_FLAGS, ...nodeOptions],
+      execArgv: [...nodeOptions],
       env: { ...process.env, NODE_ENV: 'production' }
     })
     this.#exited = once(this.#child, 'exit')
