@@ -1,0 +1,81 @@
+import type { DiErrorCode } from './codes.js'
+import { CreationError, DiError } from './di-error.js'
+import type { Source } from './source.js'
+
+/** Writes a place as ` (file:line)`, or in the given phrase, or as nothing where places must not show. */
+export interface Locate {
+  (source: Source | undefined, phrase?: string): string
+  readonly hidesPlaces?: boolean
+}
+
+/** Something wrong with the wiring. It becomes text late, since only some readers may see file paths. */
+export interface Fault {
+  readonly code: DiErrorCode
+  readonly key?: string
+  readonly path?: readonly string[]
+  readonly cause?: unknown
+  /** What is wrong, then where, then what to do. An empty line is left out. */
+  readonly lines: (at: Locate) => readonly string[]
+}
+
+/** One key on the way to a fault. `site` is where it asks for the next, such as `parameter 2`. */
+export interface Step {
+  readonly name: string
+  readonly source?: Source | undefined
+  readonly site?: string | undefined
+}
+
+export type Trail = readonly Step[]
+
+const showPlace: Locate = (source, phrase) => {
+  if (source === undefined) return ''
+  return phrase === undefined ? ` (${source})` : `${phrase} ${source}`
+}
+
+const hidePlace: Locate = Object.assign(() => '', { hidesPlaces: true })
+
+/** For the developer: at boot, and in the log. */
+export function toError (fault: Fault): DiError {
+  const cause = 'cause' in fault ? [`Caused by ${describeError(fault.cause)}`] : []
+  return new DiError(fault.code, layOut([...fault.lines(showPlace), ...cause]), fault)
+}
+
+/** For an error that Fastify may send to a client: no file path, and none of the user's text. */
+export function toRequestError (fault: Fault): DiError {
+  return new DiError(fault.code, layOut(fault.lines(hidePlace)), fault)
+}
+
+export function toCreationError (faults: readonly Fault[]): CreationError {
+  return new CreationError(faults.map(toError))
+}
+
+function layOut (lines: readonly string[]): string {
+  return lines.filter((line) => line !== '').join('\n').replaceAll('\n', '\n   ')
+}
+
+/** `A (a.ts:1) -> B, parameter 2 -> C`. Only the last step that has a site shows it: that is the line to edit. */
+export function showTrail (trail: Trail, at: Locate): string {
+  const asker = trail.findLast((step) => step.site !== undefined)
+  return showChain(trail, (step) => `${step.name}${at(step.source)}${step === asker ? `, ${step.site}` : ''}`)
+}
+
+/** Joins steps with arrows, leaving out the middle of a chain too long to read. */
+export function showChain<T> (steps: readonly T[], show: (step: T) => string = String): string {
+  if (steps.length <= 16) return steps.map(show).join(' -> ')
+  return [...steps.slice(0, 6).map(show), `(${steps.length - 12} more)`, ...steps.slice(-6).map(show)].join(' -> ')
+}
+
+export function describeError (error: unknown): string {
+  if (typeof error === 'string') return error
+  const { name, message } = Object(error) as Partial<Error>
+  if (typeof message !== 'string') return describeType(error)
+  return typeof name === 'string' ? `${name}: ${message}` : message
+}
+
+/** Says what sort of thing a value is, and never what it holds. */
+export function describeType (value: unknown): string {
+  if (value === undefined || value === null) return String(value)
+  if (Array.isArray(value)) return 'an array'
+  if (value instanceof Promise) return 'a promise'
+  return typeof value === 'object' ? 'an object' : `a ${typeof value}`
+}

@@ -1,0 +1,151 @@
+/** The wording of the faults that are found by following dependencies. Each is told along its trail. */
+import type { DiErrorCode } from './codes.js'
+import { showTrail, type Fault, type Locate, type Step, type Trail } from './fault.js'
+import { advice, type Problem } from './module-faults.js'
+import type { Source } from './source.js'
+
+/** A binding that the user may have meant instead of a missing one. */
+export interface Lookalike {
+  readonly relation: 'variant' | 'namesake' | 'hidden' | 'contributed'
+  readonly name: string
+  readonly source: Source | undefined
+}
+
+export function showLookalike ({ relation, name, source }: Lookalike, at: Locate): string {
+  switch (relation) {
+    case 'variant': return `Did you mean ${name}${at(source, ', bound at')}?`
+    case 'namesake': return `A different key with the same name is bound${at(source, ' at')}. Keys are compared by identity, so import that one.`
+    case 'hidden': return `${name} is bound${at(source, ' at')}, but hidden in a private module. Add binder.expose(${name}) there.`
+    case 'contributed': return `${name} has multibind contributions${at(source)}. Did you mean allOf(${name})?`
+  }
+}
+
+function along (code: DiErrorCode, trail: Trail, lines: Fault['lines']): Fault {
+  return { code, key: trail.at(-1)?.name, path: trail.map((step) => step.name), lines }
+}
+
+function neededBy (trail: Trail, at: Locate): string {
+  return trail.length > 1 ? `Needed by ${showTrail(trail, at)}` : ''
+}
+
+/** For a fault in the last step itself, whose place the first line gives. */
+function leadingTo (trail: Trail, at: Locate): string {
+  return neededBy(trail.map((step, index) => index === trail.length - 1 ? { name: step.name } : step), at)
+}
+
+function placeOf (trail: Trail): Source | undefined {
+  return trail.findLast((step) => step.source !== undefined)?.source
+}
+
+function alsoNeededBy (others: Trail, at: Locate): string {
+  if (others.length === 0) return ''
+  const shown = others.slice(0, 3).map((step) => `${step.name}${at(step.source)}`).join(', ')
+  return `Also needed by ${shown}${others.length > 3 ? ` and ${others.length - 3} more` : ''}`
+}
+
+export type Absence = 'token' | 'undeclared class' | 'explicit only' | 'fastify'
+
+export function missingBinding (trail: Trail, others: Trail, absence: Absence, lookalikes: readonly Lookalike[]): Fault {
+  const { name } = trail.at(-1) as Step
+  const fixes = {
+    token: `Bind it in a module with binder.bind(${name}), or ask for optional(${name}).`,
+    'undeclared class': `Bind it in a module with binder.bind(${name}), or declare the class with @injectable() or static inject.`,
+    'explicit only': `requireExplicitBindings() is on, so add binder.bind(${name}) to a module.`,
+    fastify: 'The plugin binds it. In a script, add binder.bind(FASTIFY).toValue(app) to a module.'
+  }
+  return along('DI_MISSING_BINDING', trail, (at) => [
+    `nothing is bound to ${name}.`,
+    neededBy(trail, at),
+    alsoNeededBy(others, at),
+    ...(lookalikes.length > 0 ? lookalikes.map((lookalike) => showLookalike(lookalike, at)) : [fixes[absence]])
+  ])
+}
+
+export function missingSetting (trail: Trail, others: Trail, guesses: readonly string[], hasSources: boolean): Fault {
+  const { name } = trail.at(-1) as Step
+  const fix = hasSources ? `Set it, give it a default in bindSettings, or ask for optional(setting('${name}')).` : 'No module calls binder.bindSettings(process.env).'
+  return along('DI_MISSING_BINDING', trail, (at) => [
+    `no source has the setting ${name}.`,
+    neededBy(trail, at),
+    alsoNeededBy(others, at),
+    guesses.length > 0 ? `Did you mean ${guesses.join(' or ')}? Names match exactly.` : '',
+    fix
+  ])
+}
+
+export function invalidSetting (trail: Trail, problem: Problem, source: Source | undefined): Fault {
+  return along('DI_INVALID_SETTING', trail, (at) => [
+    `the setting ${trail.at(-1)?.name}${at(source, ', from the bindSettings at')}${at(source) === '' ? '' : ','} ${problem.what}.`,
+    neededBy(trail, at),
+    advice(problem, at)
+  ])
+}
+
+/** The trail ends at whoever holds the bad key. */
+export function invalidKey (trail: Trail, problem: Problem): Fault {
+  const asker = trail.at(-1)
+  if (asker === undefined) return { code: 'DI_INVALID_KEY', lines: (at) => [`the injector was asked for ${problem.what}.`, advice(problem, at)] }
+  return along('DI_INVALID_KEY', trail, (at) => [
+    `${asker.name}${at(placeOf(trail))}${asker.site === undefined ? '' : `, ${asker.site},`} asks for ${problem.what}.`,
+    leadingTo(trail, at),
+    advice(problem, at)
+  ])
+}
+
+/** The last step of the trail is itself wrong. */
+export function faultyStep (code: 'DI_INVALID_BINDING' | 'DI_UNDECLARED', trail: Trail, problem: Problem): Fault {
+  return along(code, trail, (at) => [`${trail.at(-1)?.name}${at(placeOf(trail))} ${problem.what}.`, leadingTo(trail, at), advice(problem, at)])
+}
+
+/** `entry` leads to the cycle, and is shown if the cycle's own classes have no place. */
+export function cycle (loop: Trail, entry: Trail): Fault {
+  return along('DI_CYCLE', loop, (at) => [
+    `${loop[0].name} depends on itself.`,
+    showTrail(loop, at),
+    placeOf(loop) === undefined ? neededBy(entry, at) : '',
+    `Move what they share into a class of its own, or let ${loop.at(-2)?.name} ask for provider(${loop[0].name}) and call it later.`
+  ])
+}
+
+export function tooDeep (trail: Trail, limit: number): Fault {
+  return {
+    ...along('DI_TOO_DEEP', trail, (at) => [
+      `${trail[0].name} heads a chain of dependencies more than ${limit} deep.`,
+      showTrail(trail, at),
+      'Shorten the chain, or cut it with a provider.'
+    ]),
+    key: trail[0].name
+  }
+}
+
+export function wrappersTooDeep (trail: Trail): Fault {
+  return along('DI_TOO_DEEP', trail, (at) => ['a dependency is wrapped without end.', showTrail(trail, at), 'Look for a forward that returns itself.'])
+}
+
+/** `holding` runs from the long-lived object to what it would keep; `entry` leads to its first step. */
+export function scopeMismatch (holding: Trail, entry: Trail, holderScope: string, heldScope: string): Fault {
+  const holder = holding[0].name
+  const held = holding.at(-1)?.name
+  const subject = holderScope === 'singleton' ? `the singleton ${holder}` : `${holder}, in the scope ${holderScope},`
+  const kept = heldScope === 'request' ? `one request's ${held}` : `one ${held} of the scope ${heldScope}`
+  return {
+    ...along('DI_SCOPE_MISMATCH', holding, (at) => [
+      `${subject} would keep ${kept} ${holderScope === 'singleton' ? 'for ever' : 'after that request has ended'}.`,
+      showTrail(holding, at),
+      holding[0].source === undefined ? neededBy(entry, at) : '',
+      `Bind ${holder} in ${heldScope === 'request' ? 'Scopes.request' : `the scope ${heldScope}`}, or inject provider(${holding[1].name}).`
+    ]),
+    key: holder
+  }
+}
+
+export function ambientTooLate (holding: Trail): Fault {
+  return {
+    ...along('DI_SCOPE_MISMATCH', holding, (at) => [
+      `${holding[0].name} looks up the running request's ${holding.at(-1)?.name}, but was first seen after boot, when requests were not being tracked.`,
+      showTrail(holding, at),
+      `Bind ${holding[0].name} in a module, or pass the option ambient: true.`
+    ]),
+    key: holding[0].name
+  }
+}

@@ -1,0 +1,63 @@
+import { isAbsolute, relative, sep } from 'node:path'
+import { fileURLToPath } from 'node:url'
+
+interface Position {
+  readonly file: string
+  readonly line: number
+}
+
+const UNKNOWN: Position = { file: '<unknown>', line: 0 }
+
+/** A place in the user's code. The stack is formatted only when read, as that is most of its cost. */
+export class Source {
+  #position: Position | undefined
+  readonly #capture: { stack?: unknown }
+  /** The name of the module that was running. */
+  readonly module: string | undefined
+
+  constructor (capture: object, module: string | undefined) {
+    this.#capture = capture
+    this.module = module
+  }
+
+  get file (): string {
+    return (this.#position ??= parse(this.#capture.stack)).file
+  }
+
+  get line (): number {
+    return (this.#position ??= parse(this.#capture.stack)).line
+  }
+
+  /** The same place, as part of a module. */
+  within (module: string): Source {
+    return new Source(this.#capture, module)
+  }
+
+  /** `file:line`, relative to the working directory if the file is under it. */
+  toString (): string {
+    const short = isAbsolute(this.file) ? relative(process.cwd(), this.file) : this.file
+    return `${short.startsWith(`..${sep}`) ? this.file : short}:${this.line}`
+  }
+}
+
+/** Where `called` was called from. Frames are skipped by function and not by path, so that bundles work. */
+export function captureSource (called: Function, module?: string): Source {
+  const capture = {}
+  const limit = Error.stackTraceLimit
+  // Two frames, for a call made through a built-in such as forEach. Reflect.set does not throw on frozen intrinsics.
+  Reflect.set(Error, 'stackTraceLimit', 2)
+  Error.captureStackTrace(capture, called)
+  Reflect.set(Error, 'stackTraceLimit', limit)
+  return new Source(capture, module)
+}
+
+// Reads the text and not V8's call sites, because only the text has been through source maps.
+function parse (stack: unknown): Position {
+  for (const frame of String(stack).split('\n')) {
+    const match = /^\s*at (?:.*? \((.+):(\d+):\d+\)|(?:async )?(.+):(\d+):\d+)$/.exec(frame)
+    if (match === null) continue
+    const file = match[1] ?? match[3]
+    return { file: file.startsWith('file:///') ? fileURLToPath(file) : file, line: Number(match[2] ?? match[4]) }
+  }
+  return UNKNOWN
+}

@@ -1,0 +1,60 @@
+/** What a dependency is, and the types that check a list of them against a constructor. */
+import { markAsOurs } from './copy.js'
+import type { Key, ValueOf } from './key.js'
+
+declare const arrives: unique symbol
+declare const filledByCaller: unique symbol
+
+export type WrapperKind = 'provider' | 'optional' | 'allOf' | 'mapOf' | 'factoryOf' | 'forward' | 'setting' | 'assisted'
+
+/** A dependency that changes what arrives, such as `provider(K)` or `optional(K)`. `T` is what arrives. */
+export class Wrapper<T = unknown> {
+  declare readonly [arrives]: T
+  /** @internal */ readonly kind: WrapperKind
+  /** @internal Unchecked here, so that a bad one is reported at boot with the other faults. */ readonly inner: unknown
+  /** @internal The type of a setting. */ readonly type: unknown
+
+  /** @internal */
+  constructor (kind: WrapperKind, inner: unknown, type?: unknown) {
+    this.kind = kind
+    this.inner = inner
+    this.type = type
+    Object.freeze(this)
+  }
+}
+markAsOurs(Wrapper.prototype)
+
+/** A place in an inject list that the caller of `factoryOf` fills. */
+export interface Assisted<T> extends Wrapper<T> {
+  readonly [filledByCaller]: true
+}
+
+/** Whatever can be asked for: a key, or a wrapper around one. */
+export type Dependency<T = unknown> = Key<T> | Wrapper<T>
+
+/** Resolves its dependency anew on each call. */
+export interface Provider<T> {
+  get (): T
+  getAsync (): Promise<T>
+}
+
+/** The type of what arrives for a dependency. */
+export type Resolved<D> = D extends Wrapper<infer T> ? T : ValueOf<D>
+
+/** The types of what arrives for a list of dependencies. */
+export type ResolvedList<Deps extends readonly unknown[]> = { -readonly [I in keyof Deps]: Resolved<Deps[I]> }
+
+/** `unknown` if the list fits the constructor, and otherwise a type whose keys say why not. */
+export type Fitting<Deps extends readonly unknown[], Class> =
+  number extends Deps['length'] ? unknown
+    : Class extends abstract new (...parameters: infer Taken) => unknown
+      ? Taken extends readonly [] ? unknown
+        : ResolvedList<Deps> extends Taken ? unknown
+          : { 'the inject list gives': ResolvedList<Deps>, 'but the constructor takes': Taken }
+      : unknown
+
+/** Checks a class's `static inject` against its constructor. Any other dependency passes. */
+export type Checked<D> = D extends { readonly inject: infer Deps extends readonly unknown[] } ? Fitting<Deps, D> : unknown
+
+/** A list of dependencies, each `Checked`. */
+export type CheckedList<Deps extends readonly unknown[]> = Deps & { readonly [I in keyof Deps]: Checked<Deps[I]> }

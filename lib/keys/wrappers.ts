@@ -1,0 +1,82 @@
+import { Wrapper, type Assisted, type Dependency, type Provider, type Resolved, type WrapperKind } from './dependency.js'
+import type { Key, ValueOf } from './key.js'
+
+const made = new WeakMap<object, Map<unknown, Wrapper>>()
+
+// Equal wrappers are one object, so that `get(provider(K))` in a handler finds its plan instead of linking anew.
+function wrap<T> (kind: WrapperKind, inner: unknown, type?: unknown): Wrapper<T> {
+  const [owner, id] = kind === 'setting' ? [type, inner] : [inner, kind]
+  if (Object(owner) !== owner) return new Wrapper(kind, inner, type)
+  const known = made.get(owner as object) ?? new Map<unknown, Wrapper>()
+  if (!known.has(id)) made.set(owner as object, known.set(id, new Wrapper(kind, inner, type)))
+  return known.get(id) as Wrapper<T>
+}
+
+/** An object whose `get()` and `getAsync()` resolve the dependency on each call. It breaks a cycle, and lets a singleton reach request objects. */
+export function provider<D extends Dependency> (dependency: D): Wrapper<Provider<Resolved<D>>> {
+  return wrap('provider', dependency)
+}
+
+/** `undefined` if the dependency has no binding, or is a seed that was not given. A fault inside it is still a fault. */
+export function optional<D extends Dependency> (dependency: D): Wrapper<Resolved<D> | undefined> {
+  return wrap('optional', dependency)
+}
+
+/** The `multibind` contributions to a key in the order recorded, ancestors' first. Empty if there are none. */
+export function allOf<D extends Dependency> (key: D): Wrapper<Array<Resolved<D>>> {
+  return wrap('allOf', key)
+}
+
+/** The named `multibind` contributions to a key, by name. */
+export function mapOf<D extends Dependency> (key: D): Wrapper<Map<string, Resolved<D>>> {
+  return wrap('mapOf', key)
+}
+
+/** Looks a dependency up at boot instead of now: for a circular import, or a class defined further down. */
+export function forward<D extends Dependency> (lookUp: () => D): Wrapper<Resolved<D>> {
+  return wrap('forward', lookUp)
+}
+
+const ASSISTED = new Wrapper('assisted', undefined)
+
+/** A place in an inject list that the caller of `factoryOf(Class)` fills. */
+export function assisted<T> (): Assisted<T> {
+  return ASSISTED as Assisted<T>
+}
+
+type AssistedIn<Deps> = Deps extends readonly [infer First, ...infer Rest]
+  ? First extends Assisted<infer T> ? [T, ...AssistedIn<Rest>] : AssistedIn<Rest>
+  : Deps extends readonly [] ? [] : any[]
+
+/** The arguments of a class's factory. They are known only from a `static inject` list written `as const`. */
+export type AssistedArguments<Class> = Class extends { readonly inject: infer Deps } ? AssistedIn<Deps> : any[]
+
+/** A function that builds the class anew. Its arguments fill the class's `assisted()` places in order. */
+export function factoryOf<Class extends Dependency> (type: Class): Wrapper<(...values: AssistedArguments<Class>) => Resolved<Class>> {
+  return wrap('factoryOf', type)
+}
+
+/** The part of the Standard Schema interface that `setting` reads. zod, Valibot and ArkType schemas have it. */
+export interface StandardSchema<Output = unknown> {
+  readonly '~standard': {
+    readonly validate: (value: unknown) => unknown
+    readonly types?: { readonly output: Output } | undefined
+  }
+}
+
+/** What a setting can be converted to. */
+export type SettingType = StandardSchema | Key
+
+/** The type of a setting after conversion. */
+export type Converted<Type> =
+  Type extends StandardSchema<infer Output> ? Output
+    : Type extends StringConstructor ? string
+      : Type extends NumberConstructor ? number
+        : Type extends BooleanConstructor ? boolean
+          : Type extends BigIntConstructor ? bigint
+            : ValueOf<Type>
+
+/** A value from `bindSettings`, converted at boot to `String`, `Number`, `Boolean`, `URL`, a Standard Schema or a class given to `convert`. */
+export function setting<Type extends SettingType = StringConstructor> (name: string, type?: Type): Wrapper<Converted<Type>> {
+  return wrap('setting', name, type ?? String)
+}
