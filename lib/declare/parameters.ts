@@ -1,0 +1,51 @@
+/** Works out a constructor's or a method's dependencies from legacy parameter decorators and emitted types. */
+import type { ClassKey } from '../keys/key.js'
+import { notesOn } from './notes.js'
+
+/** Stands in a list for a parameter whose dependency is not known. */
+export class UnknownParameter {
+  readonly reason: 'no metadata' | 'erased type' | 'undefined type'
+
+  constructor (reason: UnknownParameter['reason']) {
+    this.reason = reason
+  }
+}
+
+// What TypeScript emits for a type that is not a class.
+const ERASED = new Set<unknown>([Object, Function, Array, Promise, String, Number, Boolean, Symbol, BigInt])
+
+function fromEmitted (type: unknown): unknown {
+  if (type === undefined) return new UnknownParameter('undefined type')
+  return ERASED.has(type) ? new UnknownParameter('erased type') : type
+}
+
+interface MemberName {
+  readonly name?: string | symbol | undefined
+  readonly isStatic?: boolean | undefined
+}
+
+function emitted (label: string, owner: ClassKey, { name, isStatic }: MemberName): unknown {
+  if (name === undefined) return Reflect.getOwnMetadata(label, owner)
+  return Reflect.getOwnMetadata(label, isStatic === true ? owner : owner.prototype as object, name)
+}
+
+export function fieldType (owner: ClassKey, field: MemberName): unknown {
+  const type = emitted('design:type', owner, field)
+  return type === undefined ? new UnknownParameter('no metadata') : fromEmitted(type)
+}
+
+/**
+ * The list that `owner` itself gives a method or, with no name, its constructor. A decorated parameter wins over the
+ * `stated` list, which wins over emitted types. It is `undefined` if the class says nothing.
+ */
+export function parametersOf (owner: ClassKey, member: MemberName, stated: readonly unknown[] | undefined): readonly unknown[] | undefined {
+  const list = stated ?? (emitted('design:paramtypes', owner, member) as unknown[] | undefined)?.map(fromEmitted)
+  const decorated = notesOn(owner).filter((note) => note.placement === 'parameter' && note.name === member.name && note.values.length > 0)
+  if (decorated.length === 0) return list
+  const length = Math.max(list?.length ?? 0, ...decorated.map((note) => (note.index as number) + 1))
+  return Array.from({ length }, (_, index) => {
+    const note = decorated.find((candidate) => candidate.index === index)
+    if (note !== undefined) return note.values[0]
+    return list !== undefined && index < list.length ? list[index] : new UnknownParameter('no metadata')
+  })
+}
