@@ -1,0 +1,40 @@
+/** Modules made of other modules. */
+import { captureSource } from '../errors/source.js'
+import type { Binder, Module, ModuleObject, PrivateBinder } from './binder.js'
+import type { Recorder } from './recorder.js'
+import { recorderOf } from './recording-binder.js'
+
+export function ownModule (name: string, run: (recorder: Recorder) => void): ModuleObject {
+  return Object.freeze({ name, configure: (binder: Binder) => run(recorderOf(binder, name)) })
+}
+
+/** One module that installs them all. */
+export function combine (...modules: Module[]): ModuleObject {
+  const source = captureSource(combine)
+  return ownModule('combine()', ({ session }) => session.install(modules, 'combine()', source))
+}
+
+/** The first half of `override(...).with(...)`. */
+export interface OverrideBuilder {
+  /** These modules replace the bindings of the first set, and add to its contributions. */
+  with (...overrides: Module[]): ModuleObject
+}
+
+/** Starts a module in which a second set of modules replaces bindings of these: `override(shop).with(fakes)`. */
+export function override (...modules: Module[]): OverrideBuilder {
+  const source = captureSource(override, 'override()')
+  return {
+    with: (...overrides) => ownModule('override()', (recorder) => {
+      const elements = recorder.session.apart(modules, 'override()', source)
+      recorder.add({ type: 'override', elements, overrides: recorder.session.apart(overrides, 'with()', source) }, source)
+    })
+  }
+}
+
+/** A module whose bindings are hidden, but for those that it exposes. Two of them can bind one key differently. */
+export function privateModule (module: Module<PrivateBinder>): ModuleObject {
+  const source = captureSource(privateModule, 'privateModule()')
+  return ownModule('privateModule()', (recorder) => {
+    recorder.add({ type: 'private', elements: recorder.session.apart([module], 'privateModule()', source) }, source)
+  })
+}
