@@ -1,0 +1,116 @@
+/**
+ * All that the plugin knows of Fastify's insides. No public hook sees the functions that were declared before the
+ * plugin loaded, or marks their end. Each function here checks the shape it relies on, and says so if it is missing.
+ */
+import type { FastifyInstance, FastifyRequest } from 'fastify'
+
+/** A hook, a handler or a parser of the application. */
+export type AppFunction = (this: unknown, ...args: unknown[]) => unknown
+
+const hookNames = [
+  'onRequest', 'preParsing', 'preValidation', 'preHandler', 'preSerialization', 'onSend', 'onResponse', 'onError', 'onTimeout', 'onRequestAbort'
+] as const
+
+/** The part that a function plays in a request. */
+export type Role = typeof hookNames[number] | 'handler' | 'errorHandler' | 'parser'
+
+/** Gives the function to call in place of `fn`. It may be given its own result again. */
+export type Wrap = (fn: AppFunction, role: Role) => AppFunction
+
+interface ErrorHandlerLink { func: AppFunction }
+
+type RouteContext = Record<typeof hookNames[number], AppFunction[] | null> & {
+  handler: AppFunction
+  errorHandler: ErrorHandlerLink
+  contentTypeParser: { customParsers: Map<string, { fn: AppFunction }> }
+}
+
+// Each installed copy of Fastify has symbols of its own, so they are found by description.
+function findSymbol (owner: object, description: string): symbol | undefined {
+  for (let link: object | null = owner; link !== null; link = Object.getPrototypeOf(link)) {
+    const found = Object.getOwnPropertySymbols(link).find((symbol) => symbol.description === description)
+    if (found !== undefined) return found
+  }
+  return undefined
+}
+
+function readHidden (owner: object, description: string): unknown {
+  const symbol = findSymbol(owner, description)
+  return symbol === undefined ? undefined : Reflect.get(owner, symbol)
+}
+
+/** The instance that `Fastify()` returned. Each encapsulated instance inherits from its parent. */
+export function topInstance (instance: FastifyInstance): FastifyInstance {
+  const parent: Partial<FastifyInstance> | null = Object.getPrototypeOf(instance)
+  return typeof parent?.addHook === 'function' ? topInstance(parent as FastifyInstance) : instance
+}
+
+function hookLists (instance: object, name: string): unknown[] {
+  const hooks = readHidden(instance, 'fastify.hooks') as Record<string, unknown> | undefined
+  const children = readHidden(instance, 'fastify.children')
+  return Array.isArray(children) ? [hooks?.[name], ...children.flatMap((child) => hookLists(child, name))] : [undefined]
+}
+
+/** Runs `hook` ahead of the hooks that the instance and its children have so far, where they have any. False if it cannot. */
+export function precedeHooks (instance: FastifyInstance, name: 'onRequest' | 'onRoute', hook: Function): boolean {
+  const lists = hookLists(instance, name)
+  if (!lists.every(Array.isArray)) return false
+  for (const list of lists) if (list.length > 0) list.unshift(hook)
+  return true
+}
+
+/** Makes a function that gives the object in which Fastify keeps a request's route. It serves one app. */
+export function createContextReader (): (request: FastifyRequest) => object | undefined {
+  let symbol: symbol | undefined
+  return (request) => {
+    symbol ??= findSymbol(request, 'fastify.context')
+    const context: unknown = symbol === undefined ? undefined : (request as unknown as Record<symbol, unknown>)[symbol]
+    return typeof context === 'object' && context !== null ? context : undefined
+  }
+}
+
+function isRouteContext (value: unknown): value is RouteContext {
+  const context = Object(value) as Partial<RouteContext>
+  const parsers = context.contentTypeParser?.customParsers
+  return typeof context.handler === 'function' &&
+    typeof context.errorHandler?.func === 'function' &&
+    parsers instanceof Map && [...parsers.values()].every((parser) => typeof parser?.fn === 'function') &&
+    hookNames.every((name) => context[name] === null || Array.isArray(context[name]))
+}
+
+/** Wraps every function that a request to this route can reach, those behind `callNotFound` too. False if it cannot. */
+export function wrapRoute (context: object, wrap: Wrap): boolean {
+  const notFound = readHidden(context, 'fastify.404ContextKey')
+  const contexts = notFound === null ? [context] : [context, notFound]
+  if (!contexts.every(isRouteContext)) return false
+
+  for (const each of contexts) {
+    each.handler = wrap(each.handler, 'handler')
+    each.errorHandler = wrapErrorHandlers(each.errorHandler, wrap)
+    for (const parser of each.contentTypeParser.customParsers.values()) parser.fn = wrap(parser.fn, 'parser')
+    // In place, because the first request is already walking its onRequest list.
+    for (const name of hookNames) each[name]?.forEach((hook, index, hooks) => { hooks[index] = wrap(hook, name) })
+  }
+  return true
+}
+
+// The chain is copied, because instance.errorHandler shows its links. The last is Fastify's own, and process-wide.
+function wrapErrorHandlers (link: ErrorHandlerLink, wrap: Wrap): ErrorHandlerLink {
+  const next: Partial<ErrorHandlerLink> | null = Object.getPrototypeOf(link)
+  if (typeof next?.func !== 'function') return link
+  return Object.assign(Object.create(wrapErrorHandlers(next as ErrorHandlerLink, wrap)), { func: wrap(link.func, 'errorHandler') })
+}
+
+/**
+ * The milliseconds that the plugin now loading has left, or 0 for no limit. A nested plugin gets only the rest of its
+ * parent's time. Avvio shows that figure nowhere but on the `this` of an options function, hence the empty plugin.
+ */
+export async function timeLeftToLoad (instance: FastifyInstance): Promise<number> {
+  let timeout: unknown
+  const readTimeLeft = Object.assign(() => {}, { [Symbol.for('skip-override')]: true })
+  await instance.register(readTimeLeft, function (this: { timeout?: unknown } | undefined) {
+    timeout = this?.timeout
+    return {}
+  })
+  return Math.max(0, typeof timeout === 'number' ? timeout : instance.initialConfig.pluginTimeout ?? 0)
+}

@@ -1,0 +1,41 @@
+import type { FastifyInstance } from 'fastify'
+import { toCreationError } from '../errors/fault.js'
+import { checkOptions, type InjectorOptions, type Module } from '../runtime/host.js'
+import { notOptions } from './faults.js'
+import { timeLeftToLoad } from './internals.js'
+
+/** The options of `diPlugin`: those of `createInjector`, and two more. An array in their place is the modules. */
+export interface DiPluginOptions extends InjectorOptions {
+  /** Without any, only declared classes can be injected. */
+  readonly modules?: readonly Module[] | Module
+  /**
+   * How many milliseconds a request's injector stays open, once the connection is done with, for code whose end
+   * cannot be seen: a callback that has not called back, or an abandoned stream. Default: 10,000.
+   */
+  readonly abortGrace?: number
+}
+
+export interface ReadOptions {
+  readonly modules: unknown
+  readonly abortGrace: number | undefined
+  readonly injectorOptions: InjectorOptions
+}
+
+// Node runs a timer with a longer delay at once.
+const LONGEST_DELAY = 2 ** 31 - 1
+
+export async function readOptions (instance: FastifyInstance, given: unknown): Promise<ReadOptions> {
+  if (typeof given !== 'object' || given === null || 'configure' in given) throw toCreationError([notOptions(given)])
+  // Fastify reads the last three itself, and @fastify/autoload passes them to every plugin.
+  const { modules = [], prefix, logLevel, logSerializers, ...options } = (Array.isArray(given) ? { modules: given } : given) as Record<string, unknown>
+  // The modules are checked as they run. They are named here so that a misspelling of them gets its hint.
+  checkOptions(options, ['abortGrace', 'modules'])
+
+  const { abortGrace, startTimeout = justUnder(await timeLeftToLoad(instance)), ...rest } = options as DiPluginOptions
+  return { modules, abortGrace: abortGrace && Math.min(abortGrace, LONGEST_DELAY), injectorOptions: { ...rest, startTimeout } }
+}
+
+/** Leaves time to roll back before Fastify gives up on the plugin, with an error that names no binding. */
+function justUnder (pluginTimeout: number): number | undefined {
+  return pluginTimeout === 0 ? undefined : Math.ceil(Math.max(pluginTimeout * 0.8, pluginTimeout - 500))
+}

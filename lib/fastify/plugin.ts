@@ -1,0 +1,53 @@
+import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
+import fastifyPlugin from 'fastify-plugin'
+import { toCreationError, type Fault } from '../errors/fault.js'
+import { fromAnotherCopy } from '../keys/copy.js'
+import { bootContainer, type Module } from '../runtime/host.js'
+import { decoratorTaken, registeredByAnotherCopy, registeredTwice } from './faults.js'
+import { noteRoute } from './injected.js'
+import { precedeHooks } from './internals.js'
+import { readOptions, type DiPluginOptions } from './options.js'
+import { wiringOf } from './ready-check.js'
+import { anyRegistrationOf, registrationOf, setRegistration } from './registrations.js'
+import { trackRequests } from './track-requests.js'
+
+const DEFAULT_ABORT_GRACE = 10_000
+
+async function register (instance: FastifyInstance, given: DiPluginOptions | readonly Module[]): Promise<void> {
+  const conflict = findConflict(instance)
+  if (conflict !== undefined) throw toCreationError([conflict])
+
+  const parent = registrationOf(instance)
+  const { modules, abortGrace, injectorOptions } = await readOptions(instance, given)
+  const booting = parent === undefined
+    ? bootContainer(modules, { ...injectorOptions, logger: injectorOptions.logger ?? instance.log }, { instance })
+    : parent.container.createChild(modules, injectorOptions, { instance })
+  // Added before the start is awaited, because Fastify may give up on it meanwhile. A failed start has rolled itself back.
+  instance.addHook('onClose', () => booting.then((container) => container.close(), () => {}))
+
+  const container = await booting
+  setRegistration(instance, { container, abortGrace: abortGrace ?? parent?.abortGrace ?? DEFAULT_ABORT_GRACE })
+  instance.decorate('injector', container.injector)
+  if (parent !== undefined) return
+
+  wiringOf(instance).roots.push(container)
+  trackRequests(instance)
+  // Ahead of other hooks, because some replace the handler with a wrapper.
+  precedeHooks(instance, 'onRoute', noteRoute)
+  instance.addHook('onRoute', noteRoute)
+}
+
+function findConflict (instance: FastifyInstance): Fault | undefined {
+  const registration = anyRegistrationOf(instance)
+  if (registration === undefined) return instance.hasDecorator('injector') || instance.hasRequestDecorator('injector') ? decoratorTaken() : undefined
+  const otherCopy = fromAnotherCopy(registration)
+  if (otherCopy !== undefined) return registeredByAnotherCopy(otherCopy)
+  return Object.hasOwn(instance, 'injector') ? registeredTwice() : undefined
+}
+
+/**
+ * Adds `app.injector` and `request.injector`: `app.register(diPlugin, [modules])`, or `{ modules, ...options }`.
+ * Registered again inside an encapsulated plugin, it makes a child injector for that plugin's routes.
+ */
+export const diPlugin: FastifyPluginAsync<DiPluginOptions | readonly Module[]> =
+  fastifyPlugin(register as FastifyPluginAsync, { fastify: '5.x', name: 'fastify-injector' })

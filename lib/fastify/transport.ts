@@ -1,0 +1,63 @@
+/** Sees the end of the connection or stream that carries one response. No hook of Fastify's fires on every such end. */
+import type { EventEmitter } from 'node:events'
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { ServerHttp2Stream } from 'node:http2'
+import { Socket } from 'node:net'
+
+/** Under `inject` and `injectWS` a request is only a likeness, and may lack any of this. */
+type RawRequest = Partial<IncomingMessage> & { stream?: ServerHttp2Stream }
+
+/** Calls `onEnd` at least once, and never at once. */
+export function watchResponse (request: RawRequest, response: ServerResponse, onEnd: () => void): void {
+  const carrier = carrierOf(request)
+  if (carrier?.destroyed === true || response.destroyed) {
+    setImmediate(onEnd)
+  } else if (carrier !== undefined && request.httpVersionMajor === 2) {
+    // The response to a cancelled HEAD emits nothing.
+    carrier.on('close', onEnd)
+  } else {
+    response.on('close', onEnd)
+    // A pipelined response that is still queued has no socket, and so does not hear of its loss.
+    if (response.socket === null) response.on('close', watchConnection(request, onEnd))
+    // A serverless adapter's response finishes inside end(), and never closes.
+    if (!(carrier instanceof Socket)) response.on('finish', () => process.nextTick(onEnd))
+  }
+}
+
+function carrierOf (request: RawRequest): Socket | ServerHttp2Stream | undefined {
+  return (request.httpVersionMajor === 2 ? request.stream : undefined) ?? request.socket ?? undefined
+}
+
+const watchers = new WeakMap<EventEmitter, Set<() => void>>()
+
+function tellWatchers (this: EventEmitter): void {
+  watchers.get(this)?.forEach((onEnd) => onEnd())
+}
+
+/** Gives a function that stops watching. All the requests on a connection share one listener, or Node would warn of a leak. */
+export function watchConnection (request: RawRequest, onEnd: () => void): () => void {
+  const carrier: EventEmitter | undefined = carrierOf(request)
+  if (typeof carrier?.off !== 'function') return () => {}
+
+  const waiting = watchers.get(carrier) ?? new Set()
+  if (waiting.size === 0) {
+    watchers.set(carrier, waiting)
+    carrier.on('close', tellWatchers)
+  }
+  waiting.add(onEnd)
+  return () => {
+    if (waiting.delete(onEnd) && waiting.size === 0) carrier.off('close', tellWatchers)
+  }
+}
+
+/** Whether the whole response went out. It holds only at the moment that the transport ends. */
+export function wasDelivered (request: RawRequest, response: ServerResponse): boolean {
+  if (!response.writableEnded) return false
+  // A large body may still have been queued when the client left.
+  return request.httpVersionMajor === 2 ? !request.stream?.rstCode : !request.socket?.errored
+}
+
+/** Whether anyone but `watchResponse` waits for a `close` event, and so may be about to run. */
+export function hasCloseListeners (request: RawRequest, response: ServerResponse): boolean {
+  return response.listenerCount('close') > 1 || (request.listenerCount?.('close') ?? 0) > 0
+}
