@@ -27,8 +27,8 @@ function then (this: FastifyReply, fulfilled: () => void, rejected: (error: Erro
   const lifetime = lifetimeOf(this)
   if (this.sent) return lifetime.replyThen?.call(this, fulfilled, rejected)
 
-  // The caller may have other work going on beside this wait, as in Promise.all([reply, work]).
-  const wait = lifetime.wait('done')
+  // A pending function may have other work going on beside this wait, as in Promise.all([reply, work]).
+  const wait = lifetime.wait(() => lifetime.running === 0)
   park(lifetime, this, fulfilled, rejected, () => lifetime.endWait(wait))
 }
 

@@ -1,0 +1,87 @@
+/** To rewrite the table in docs/lifetimes.md from the rows: UPDATE_DOCS=1 npx tsx test/fastify/endings.test.ts */
+import assert from 'node:assert/strict'
+import { readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { diPlugin } from 'fastify-injector'
+import t from 'tap'
+import { Client } from './endings/client.js'
+import { Probe } from './endings/probe.js'
+import { endings, GRACE, slowModule, type Ending } from './endings/rows.js'
+import { versions } from './versions.js'
+import { turns, within } from './waiting.js'
+
+const SHORT_GRACE = 400
+// Longer than any wait of this test, so that no other row can pass by running out of grace.
+const ENDLESS = 100_000
+
+const setups = [
+  { name: 'awaited', order: 'awaited', ambient: false },
+  { name: 'not awaited, with the ambient scope', order: 'first', ambient: true },
+  { name: 'registered last', order: 'last', ambient: false }
+]
+
+async function run (ending: Ending, { Fastify, isLatest }: typeof versions[number], { order, ambient }: typeof setups[number]): Promise<void> {
+  const probe = new Probe(ambient)
+  const app = Fastify({ ...ending.options })
+  const options = { modules: [probe.module, slowModule], ambient, abortGrace: ending.after === GRACE ? SHORT_GRACE : ENDLESS }
+
+  if (order === 'awaited') await app.register(diPlugin, options)
+  if (order === 'first') app.register(diPlugin, options)
+  if (ending.asksLate !== true) app.addHook('onRequest', (request, _reply, done) => { probe.use(request); done() })
+  ending.routes(app, probe)
+  if (order === 'last') app.register(diPlugin, options)
+  await app.listen({ port: 0, host: '127.0.0.1' })
+
+  const client = new Client(app, probe)
+  try {
+    const start = performance.now()
+    await within(ending.client(client, probe), 'the client')
+    probe.gone.resolve()
+    await probe.idle()
+    await within(Promise.all(probe.resources.map((resource) => resource.disposed)), 'the disposal')
+    await turns()
+    await probe.idle()
+
+    assert.deepEqual(probe.faults, [])
+    assert.deepEqual(probe.resources.map((resource) => resource.disposals), Array(ending.requests ?? 1).fill(1))
+    // Older versions end some of these waits sooner, which is as safe.
+    if (ending.after === GRACE && isLatest) assert.ok(probe.resources[0].disposedAt - start > SHORT_GRACE * 0.9, 'it waited for abortGrace')
+  } finally {
+    client.destroy()
+    await within(app.close(), 'app.close()')
+  }
+}
+
+t.setTimeout(140_000)
+
+const warnings: Error[] = []
+process.on('warning', (warning) => warnings.push(warning))
+
+for (const [group, rows] of Object.entries(endings)) {
+  t.test(`${group}: the resource is disposed once, soon, and never used afterwards`, async (t) => {
+    for (const ending of rows) {
+      const runs = versions.filter(({ isLatest }) => isLatest || ending.needsLatest !== true).flatMap((version) => setups.map((setup) =>
+        run(ending, version, setup).then(() => [], (error) => [`${version.name}, ${setup.name}: ${error.message}`])))
+      t.strictSame((await Promise.all(runs)).flat(), [], ending.title)
+    }
+  })
+}
+
+t.test('no ending makes Node warn, as it does of too many listeners', async (t) => {
+  t.strictSame(warnings, [])
+})
+
+t.test('the manual lists the endings that are tested here', async (t) => {
+  const tables = Object.entries(endings).map(([group, rows]) => {
+    // One line for all the rows of a group that close after the same thing.
+    const lines = [...new Set(rows.map((row) => row.after))].map((after) =>
+      `| ${after} | ${rows.filter((row) => row.after === after).map((row) => `${row.title}.`).join(' ')} |`)
+    return [`| Closes after | ${group} |`, '|---|---|', ...lines].join('\n')
+  })
+  const file = join(__dirname, '../../docs/lifetimes.md')
+  const page = readFileSync(file, 'utf8')
+  const [, listed] = /<!-- endings -->\n([^]*)<!-- \/endings -->/.exec(page) ?? []
+  const expected = `${tables.join('\n\n')}\n`
+  if (process.env.UPDATE_DOCS === undefined) t.equal(listed, expected)
+  else writeFileSync(file, page.replace(`<!-- endings -->\n${listed}`, () => `<!-- endings -->\n${expected}`))
+})

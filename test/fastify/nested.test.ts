@@ -1,0 +1,91 @@
+import { diPlugin, FASTIFY, injected, Scopes, token } from 'fastify-injector'
+import t from 'tap'
+import { Client } from './endings/client.js'
+import { Probe } from './endings/probe.js'
+import { testEachFastify } from './versions.js'
+import { within } from './waiting.js'
+
+const Authenticator = token<string>('Authenticator')
+const authenticates = (how: string) => (binder) => binder.bind(Authenticator).toValue(how)
+class Visit { static inject = []; static scope = Scopes.request }
+class Guard {
+  static inject = [Authenticator, Visit] as const
+  constructor (readonly how: string, readonly visit: Visit) {}
+}
+
+const showGuard = injected([Guard], (_request, _reply, guard) => guard.how)
+const section = (options) => async (child) => { child.register(diPlugin, options).get('/', showGuard) }
+const failureOf = (app) => app.ready().then(() => undefined, (error) => error)
+
+testEachFastify(t, 'each encapsulated plugin can bind a key its own way, and the parent sees neither', async (t, Fastify) => {
+  const app = Fastify().register(diPlugin)
+  app.register(section([authenticates('password')]), { prefix: '/admin' })
+  app.register(section([authenticates('key')]), { prefix: '/api' })
+  app.get('/', async (request) => request.injector.get(Authenticator))
+  t.equal((await app.inject('/admin')).body, 'password')
+  t.equal((await app.inject('/api')).body, 'key')
+  t.match((await app.inject('/')).json(), { code: 'DI_MISSING_BINDING' })
+})
+
+testEachFastify(t, "a request has one set of objects, and its injector's parent is that of the route's instance", async (t, Fastify) => {
+  const app = Fastify().register(diPlugin)
+  let visit
+  app.addHook('onRequest', async (request) => { visit = request.injector.get(Visit) })
+  app.register(async (child) => {
+    await child.register(diPlugin, [authenticates('key')])
+    t.equal(child.injector.parent, app.injector)
+    t.ok(child.injector.get(FASTIFY) === child)
+    child.register(async (grandchild) => {
+      grandchild.get('/', async (request) => [request.injector.get(Guard).visit === visit, request.injector.parent === child.injector])
+    })
+  })
+  t.same((await app.inject('/')).json(), [true, true])
+})
+
+testEachFastify(t, "a route is checked against its own injector, and a child may not rebind its parent's key", async (t, Fastify) => {
+  const unbound = Fastify().register(diPlugin).register(section([authenticates('key')]), { prefix: '/api' }).get('/', showGuard)
+  t.match(await failureOf(unbound), { errors: [{ code: 'DI_MISSING_BINDING', key: 'Authenticator' }] })
+  const rebound = Fastify().register(diPlugin, [authenticates('key')]).register(section([authenticates('password')]))
+  t.match(await failureOf(rebound), { errors: [{ code: 'DI_DUPLICATE_BINDING', key: 'Authenticator' }] })
+})
+
+testEachFastify(t, "the root's overrides reach nested registrations, and are judged at ready", async (t, Fastify) => {
+  const app = Fastify().register(diPlugin, { overrides: [authenticates('fake')] }).register(section([authenticates('key')]))
+  t.equal((await app.inject('/')).body, 'fake')
+
+  const unused = await Fastify().register(diPlugin, { overrides: [authenticates('fake')] })
+  t.match(await failureOf(unused), { errors: [{ code: 'DI_UNUSED_OVERRIDE', key: 'Authenticator' }] })
+
+  const needed = Fastify().register(diPlugin, { overrides: [authenticates('fake')] }).get('/', showGuard)
+  t.equal((await needed.inject('/')).body, 'fake')
+})
+
+testEachFastify(t, 'children close before their parent, also when a fault at ready rolls them back', async (t, Fastify) => {
+  for (const isSound of [true, false]) {
+    const events: string[] = []
+    const pool = (name) => (binder) => binder.bind(token(name)).toFactory([], () => name).in(Scopes.singleton).onDispose(() => { events.push(name) })
+    const app = Fastify().register(diPlugin, [pool('root')]).register(section(isSound ? [pool('child'), authenticates('key')] : [pool('child')]))
+    t.equal(await failureOf(app) === undefined, isSound)
+    if (isSound) await app.close()
+    t.same(events, ['child', 'root'])
+  }
+})
+
+testEachFastify(t, 'sibling plugins can each have a root, and their faults come in one error', async (t, Fastify) => {
+  const app = Fastify().register(section([authenticates('a')]), { prefix: '/a' }).register(section([authenticates('b')]), { prefix: '/b' })
+  t.same([(await app.inject('/a')).body, (await app.inject('/b')).body], ['a', 'b'])
+  const broken = Fastify().register(section([]), { prefix: '/a' }).register(section([]), { prefix: '/b' })
+  t.same((await failureOf(broken)).errors.map((fault) => fault.code), ['DI_MISSING_BINDING', 'DI_MISSING_BINDING'])
+})
+
+testEachFastify(t, "a nested registration has its parent's abortGrace unless it sets its own", async (t, Fastify) => {
+  for (const [outer, inner] of [[1, undefined], [100_000, 1]]) {
+    const probe = new Probe(false)
+    const app = Fastify().register(diPlugin, { modules: [probe.module], abortGrace: outer }).register(async (child) => {
+      child.register(diPlugin, { abortGrace: inner }).get('/', (request) => { probe.use(request); probe.arrived.resolve() })
+    })
+    await app.listen({ port: 0, host: '127.0.0.1' })
+    await new Client(app, probe).leave()
+    await t.resolves(within(probe.resources[0].disposed, 'the disposal'))
+  }
+})
