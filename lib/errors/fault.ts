@@ -23,9 +23,15 @@ export interface Step {
   readonly name: string
   readonly source?: Source | undefined
   readonly site?: string | undefined
+  /** A route, or another user of keys that is not a key itself. Messages show it, and `path` does not. */
+  readonly isConsumer?: boolean
 }
 
 export type Trail = readonly Step[]
+
+export function keysAlong (trail: Trail): string[] {
+  return trail.filter((step) => step.isConsumer !== true).map((step) => step.name)
+}
 
 const showPlace: Locate = (source, phrase) => {
   if (source === undefined) return ''

@@ -1,6 +1,6 @@
 /** The wording of the faults that are found by following dependencies. Each is told along its trail. */
 import type { DiErrorCode } from './codes.js'
-import { showTrail, type Fault, type Locate, type Step, type Trail } from './fault.js'
+import { keysAlong, showTrail, type Fault, type Locate, type Step, type Trail } from './fault.js'
 import { advice, type Problem } from './module-faults.js'
 import type { Source } from './source.js'
 
@@ -21,7 +21,8 @@ export function showLookalike ({ relation, name, source }: Lookalike, at: Locate
 }
 
 function along (code: DiErrorCode, trail: Trail, lines: Fault['lines']): Fault {
-  return { code, key: trail.at(-1)?.name, path: trail.map((step) => step.name), lines }
+  const path = keysAlong(trail)
+  return { code, key: path.at(-1), path, lines }
 }
 
 function neededBy (trail: Trail, at: Locate): string {

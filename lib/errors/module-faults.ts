@@ -67,13 +67,13 @@ export function duplicateBinding (name: string, first: Source | undefined, secon
   }
 }
 
-export function unusedOverride (name: string, source: Source | undefined, namesakes: readonly string[]): Fault {
+export function unusedOverride (name: string, source: Source | undefined, hints: (at: Locate) => readonly string[]): Fault {
   return {
     code: 'DI_UNUSED_OVERRIDE',
     key: name,
     lines: (at) => [
       `the override of ${name}${at(source)} replaces nothing, and nothing needs it.`,
-      ...namesakes,
+      ...hints(at),
       'Override the key that the application binds, or remove this binding.'
     ]
   }

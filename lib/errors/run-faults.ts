@@ -1,7 +1,7 @@
 /** The wording of what can go wrong while objects are built and used. A `path` ends at the key at fault. */
 import type { DiErrorCode } from './codes.js'
 import { DiError } from './di-error.js'
-import { describeType, showChain, showTrail, toRequestError, type Fault, type Trail } from './fault.js'
+import { describeType, keysAlong, showChain, showTrail, toRequestError, type Fault, type Trail } from './fault.js'
 
 type Path = readonly string[]
 
@@ -14,7 +14,7 @@ export function startFailed (trail: Trail, cause: unknown): Fault {
   return {
     code: 'DI_START_FAILED',
     key: last?.name,
-    path: trail.map((step) => step.name),
+    path: keysAlong(trail),
     cause,
     lines: (at) => [`${last?.name}${at(last?.source)} failed to start, so everything built so far was disposed.`, trail.length > 1 ? `Needed by ${showTrail(trail, at)}` : '']
   }
@@ -87,8 +87,13 @@ export function closed (isRequest: boolean, name?: string): DiError {
   return toRequestError({ code: 'DI_CLOSED', key: name, lines: () => [what, fix] })
 }
 
-export function toolStage (name: string): DiError {
-  return onPath('DI_TOOL_STAGE', [name], `the tool stage builds nothing, so it cannot give ${name}`, "Use inspect(injector), or the stage 'production' or 'development'.")
+export function toolStage (name?: string): DiError {
+  const what = `the tool stage builds nothing${name === undefined ? '' : `, so it cannot give ${name}`}.`
+  return toRequestError({ code: 'DI_TOOL_STAGE', key: name, lines: () => [what, "Use inspect(injector), or the stage 'production' or 'development'."] })
+}
+
+export function notARequest (call: string): DiError {
+  return new DiError('DI_OUT_OF_SCOPE', `${call} needs a request injector: request.injector, or one from createScope() or runInScope().`)
 }
 
 export function disposeFailed (names: readonly string[], errors: readonly unknown[]): DiError {
@@ -97,4 +102,12 @@ export function disposeFailed (names: readonly string[], errors: readonly unknow
 
 export function invalidArgument (call: string, wanted: string, value: unknown): DiError {
   return new DiError('DI_INVALID_OPTION', `${call} takes ${wanted}, but was given ${describeType(value)}.`)
+}
+
+export function noSuchMethod (type: string, method: string): DiError {
+  return onPath('DI_INVALID_BINDING', [type], `${type} has no method ${method} to inject`, 'In injectMembers, a list of dependencies names a method, and a single one names a field.')
+}
+
+export function noDisposeSymbol (name: string): DiError {
+  return onPath('DI_INVALID_BINDING', [name], `${name} has onDispose(), but neither Symbol.asyncDispose nor Symbol.dispose`, 'Give onDispose a function.')
 }

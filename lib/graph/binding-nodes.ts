@@ -1,0 +1,143 @@
+/** Reduces each kind of binding to a node. */
+import { marksOf } from '../declare/marker.js'
+import { notAProvider } from '../errors/run-faults.js'
+import { baseOf, isClass, nameOf } from '../keys/key.js'
+import { CustomScope, Scopes } from '../keys/scopes.js'
+import { isAsyncFunction } from '../modules/arguments.js'
+import type { ElementOf, Target } from '../modules/elements.js'
+import { linkClass, linkParameters } from './class-nodes.js'
+import { isIntercepted } from './interception.js'
+import type { Level } from './level.js'
+import type { Linker } from './linker.js'
+import type { Node } from './node.js'
+import { refuse } from './refuse.js'
+import { targetOf } from './same-binding.js'
+
+type Binding = ElementOf<'binding'>
+
+export function bindingNode (linker: Linker, level: Level, element: Binding): Node {
+  const target = targetOf(element)
+  const node = linker.pinned(target.kind, element.key, level, element.source)
+  node.element = element
+  node.scope = element.scope ?? Scopes.transient
+  node.eager = element.eager === true
+  node.onStart = element.onStart
+  node.onDispose = element.onDispose
+  if (element.rank > 0 && element.role === 'binding') linker.graph.overrides.watch(linker, node)
+  linker.later(() => {
+    linkTarget(linker, node, element, target)
+    linkScope(node, level)
+  })
+  return node
+}
+
+function linkTarget (linker: Linker, node: Node, element: Binding, target: Target): void {
+  const { level } = node
+  const isPlain = element.scope === undefined && element.onDispose === undefined
+  switch (target.kind) {
+    case 'class':
+      if (isClass(target.type)) linkClass(linker, node, level, target.type, target.dependencies, element.scope)
+      else refuse(node, { what: 'is bound, but not to anything', fix: 'A token is not a class. Go on with to, toClass, toValue, toFactory or toSeed.' })
+      return
+    case 'link':
+      // With a scope or a disposer of its own, a link is a factory that hands its target on.
+      node.action = isPlain ? { kind: 'link' } : { kind: 'make', create: handOn }
+      node.followsScope = !isPlain && element.scope === undefined
+      node.edges.push({ node: linker.resolve(target.dependency, { node, level, isLink: true }) })
+      return
+    case 'value':
+      node.action = element.onStart === undefined && element.onDispose === undefined ? { kind: 'value', value: target.value } : { kind: 'make', create: () => target.value }
+      node.scope = node.action.kind === 'value' ? Scopes.singleton : element.scope ?? Scopes.singleton
+      // It exists whether or not anything asks for it, so it must be owned from the start.
+      node.eager = node.action.kind === 'make' && node.scope === Scopes.singleton
+      checkMarks(node, element, target.value)
+      return
+    case 'seed':
+      node.action = { kind: 'seed' }
+      node.scope = Scopes.request
+      if ((element.scope ?? Scopes.request) !== Scopes.request) refuse(node, { what: `is a seed in the scope ${element.scope}`, fix: 'A seed belongs to one request. Remove the scope, or use toValue.' })
+      return
+    case 'invalid':
+      return
+    case 'factory':
+    case 'asyncFactory':
+      node.action = { kind: 'make', create: target.create, async: target.kind === 'asyncFactory' }
+      linkParameters(linker, node, level, { dependencies: target.dependencies, required: target.required ?? 0, owner: node, of: '' })
+      checkMarks(node, element)
+      break
+    case 'provider':
+      node.action = { kind: 'make', create: (provider: unknown) => callProvider(provider, node.name) }
+      node.edges.push({ node: linker.resolve(target.dependency, { node, level }) })
+      if (isClass(target.dependency) && isAsyncFunction(Object.getOwnPropertyDescriptor(target.dependency.prototype, 'get')?.value)) {
+        refuse(node, { what: 'has a provider whose get() is async', fix: 'Its dependents would get a promise. Use toAsyncFactory([Provider], (provider) => provider.get()).' })
+      }
+      checkMarks(node, element)
+      break
+    case 'choice':
+      node.action = { kind: 'choice', pick: target.pick, names: target.names }
+      linker.addEdges(node, level, target.dependencies, (index) => `parameter ${index + 1}`)
+      linker.addEdges(node, level, target.options, (index) => `option ${target.names[index]}`)
+  }
+  if (element.scope === undefined && (target.kind === 'asyncFactory' || element.onDispose !== undefined)) {
+    const what = `${target.kind === 'asyncFactory' ? 'is async' : 'has onDispose'}, but states no scope, so each injection would open a new one`
+    refuse(node, { what, fix: 'Add .in(Scopes.singleton) or .in(Scopes.request), or .in(Scopes.transient) if that is what you mean.' })
+  }
+}
+
+function handOn (value: unknown): unknown {
+  return value
+}
+
+function callProvider (provider: unknown, name: string): unknown {
+  const { get } = Object(provider) as { get?: unknown }
+  if (typeof get !== 'function') throw notAProvider(name)
+  return get.call(provider)
+}
+
+/** The injector can intercept only what it builds itself, and a marker must never quietly do nothing. */
+function checkMarks (node: Node, element: Binding, value?: unknown): void {
+  if (element.rank > 0 || isIntercepted(value)) return
+  const [mark] = [...marksOf(baseOf(element.key)), ...(typeof value === 'object' ? marksOf(value?.constructor) : [])]
+  if (mark === undefined) return
+  refuse(node, {
+    what: `is bound to a ${node.origin === 'value' ? 'value' : 'factory'}, so @${mark.marker.name}() on its method ${String(mark.method)} would do nothing`,
+    fix: 'Let the injector build it, with toClass(Class, dependencies). In a test, put the fake in an override.'
+  })
+}
+
+export function linkScope (node: Node, level: Level): void {
+  const { scope } = node
+  if (!(scope instanceof CustomScope)) return
+  const [element, owner] = level.find((outer) => outer.scopes.get(scope)) ?? []
+  node.keep = element?.keep
+  node.sinkTo(owner ?? level)
+  if (element === undefined) refuse(node, { what: `is in the scope ${scope.name}, which nothing binds`, fix: `Add binder.bindScope(${scope.name}, ...) to a module.` }, scope)
+}
+
+export function decoratorNode (linker: Linker, level: Level, element: ElementOf<'decorator'>): Node {
+  const node = linker.pinned('decorator', element.key, level, element.source)
+  const inner = level.decorated.get(element.key)
+  node.action = { kind: 'make', create: element.wrap }
+  node.followsScope = true
+  linker.later(() => {
+    node.edges.push({ node: inner ?? linker.resolve(element.key, { node, level, skipsDecorators: true }) })
+    linker.addEdges(node, level, element.dependencies, (index) => `dependency ${index + 1} of its decorator`)
+  })
+  return node
+}
+
+/** Stands in `level` for what a private module exposes. */
+export function relayNode (linker: Linker, level: Level, exposure: ElementOf<'exposure'>, hidden: () => Node | undefined): Node {
+  const node = linker.pinned('exposed', exposure.key, level, exposure.source)
+  linker.later(() => {
+    const target = hidden()
+    if (target === undefined) {
+      refuse(node, { what: 'is exposed, but its binding is not in the private module', fix: `Remove expose(${nameOf(exposure.key)}): the enclosing modules bind it themselves.` })
+    } else {
+      node.action = { kind: 'link' }
+      node.edges.push({ node: target })
+      target.needed = true
+    }
+  })
+  return node
+}

@@ -1,0 +1,123 @@
+/** Links a class: its constructor, its interceptors and its members. */
+import { declarationOf, type Declaration } from '../declare/declaration.js'
+import { fillMember, type Member } from '../declare/members.js'
+import { UnknownParameter } from '../declare/parameters.js'
+import { faultyStep } from '../errors/graph-faults.js'
+import type { Problem } from '../errors/module-faults.js'
+import { noSuchMethod } from '../errors/run-faults.js'
+import { Wrapper } from '../keys/dependency.js'
+import { nameOf, type ClassKey } from '../keys/key.js'
+import { Scopes, type Scope } from '../keys/scopes.js'
+import type { Callback } from '../modules/elements.js'
+import { linkInterceptors } from './interception.js'
+import type { Level } from './level.js'
+import type { Linker } from './linker.js'
+import type { Node } from './node.js'
+import { refuse } from './refuse.js'
+
+/** `stated` and `scope` come from the binding, and win over what the class says. */
+export function linkClass (
+  linker: Linker, node: Node, level: Level, type: ClassKey, stated?: readonly unknown[], scope?: Scope, declaration: Declaration = declarationOf(type)
+): void {
+  node.type = type
+  node.source ??= declaration.source
+  node.scope = scope ?? declaration.scope ?? Scopes.transient
+  for (const problem of [...declaration.problems, ...(stated === undefined ? declaration.listProblems : []), ...(scope === undefined ? declaration.scopeProblems : [])]) {
+    refuse(node, problem, type)
+  }
+
+  const listed = stated ?? declaration.dependencies
+  const hasBadList = listed === undefined && declaration.listProblems.length + declaration.problems.length > 0
+  const of = type === node.key ? '' : ` of ${nameOf(type)}`
+  const required = hasBadList ? 0 : stated === undefined ? declaration.required : type.length
+  const list = linkParameters(linker, node, level, { dependencies: listed, required, owner: stated === undefined ? type : node, of, allowsAssisted: true })
+  const parameters = node.edges.length
+
+  const build = linkInterceptors(linker, node, level, type)
+  const arity = node.edges.length
+  const fill = linkMembers(linker, node, level, type, declaration.members)
+
+  const assisted = list.some(isAssisted)
+  if (!assisted && build === undefined) {
+    node.action = { kind: 'make', create: type as unknown as Callback, withNew: true, arity, fill }
+    return
+  }
+  const construct = build ?? ((values: unknown[]) => Reflect.construct(type, values) as unknown)
+  const create = (...values: unknown[]): unknown => {
+    const given = assisted ? [...values.shift() as unknown[]] : []
+    const own = values.splice(0, parameters)
+    return construct(assisted ? list.map((dependency) => (isAssisted(dependency) ? given : own).shift()) : own, values)
+  }
+  node.action = { kind: 'make', create, arity, fill, assisted }
+}
+
+function isAssisted (dependency: unknown): boolean {
+  return dependency instanceof Wrapper && dependency.kind === 'assisted'
+}
+
+interface Parameters {
+  readonly dependencies: readonly unknown[] | undefined
+  readonly required: number
+  /** Whose list it is: a mistake in it is one fault, however many bindings use it. */
+  readonly owner: unknown
+  /** Follows `parameter 2` in messages. */
+  readonly of: string
+  readonly allowsAssisted?: boolean
+}
+
+/** Adds an edge for each parameter but the assisted ones, and gives the list without the defaulted parameters at its end. */
+export function linkParameters (linker: Linker, node: Node, level: Level, { dependencies, required, owner, of, allowsAssisted }: Parameters): readonly unknown[] {
+  const list = Array.from(dependencies ?? [])
+  while (list.length > required && list.at(-1) instanceof UnknownParameter) list.pop()
+
+  const unknown = list.findIndex((dependency, index) => index < required && dependency instanceof UnknownParameter)
+  if (unknown >= 0 || list.length < required) {
+    const problem = unknown >= 0 ? whyUnknown(list[unknown] as UnknownParameter, unknown, of) : whyTooFew(dependencies, required, of)
+    node.addFlaw({ cause: [owner, `undeclared${owner === node.type ? '' : of}`], describe: (trail) => faultyStep('DI_UNDECLARED', trail, problem) })
+  }
+
+  for (const [index, dependency] of list.entries()) {
+    if (allowsAssisted === true && isAssisted(dependency)) continue
+    const site = `parameter ${index + 1}${of}`
+    node.edges.push({ node: dependency instanceof UnknownParameter ? linker.nothing(level) : linker.resolve(dependency, { node, level, site }), site })
+  }
+  return list
+}
+
+const NO_METADATA = 'Parameter types are read only under experimentalDecorators and emitDecoratorMetadata, and tsx and esbuild never emit them.'
+
+function whyTooFew (dependencies: readonly unknown[] | undefined, required: number, of: string): Problem {
+  const takes = `needs ${required} ${required === 1 ? 'parameter' : 'parameters'}${of}`
+  if (dependencies !== undefined) return { what: `${takes}, but its list has ${dependencies.length}`, fix: 'Add the rest to the list, or give those parameters default values.' }
+  return { what: `${takes}, but has no list of dependencies`, fix: `List them in static inject = [...], @injectable({ inject: [...] }) or toClass(Class, [...]).\n${NO_METADATA}` }
+}
+
+function whyUnknown ({ reason }: UnknownParameter, index: number, of: string): Problem {
+  const what = `has no known dependency for parameter ${index + 1}${of}`
+  switch (reason) {
+    case 'erased type': return { what, fix: 'Its type is an interface, a union or a primitive, which does not exist at run time, or a class in a circular import. Mark it with @inject(Key).' }
+    case 'undefined type': return { what, fix: 'Its type was undefined when the class was defined, which is usually a circular import. Mark it with @inject(forward(() => Key)).' }
+    case 'no metadata': return { what, fix: `Mark it with @inject(Key), or list every dependency in inject.\n${NO_METADATA}` }
+  }
+}
+
+/** Adds the members' edges, and gives the function that fills an object from their values. */
+export function linkMembers (linker: Linker, node: Node, level: Level, type: ClassKey, members: readonly Member[]): Callback | undefined {
+  if (members.length === 0) return undefined
+  const counts = members.map(({ kind, name, dependencies, required }) => {
+    const label = `${kind} ${String(name)}`
+    if (kind === 'method') return linkParameters(linker, node, level, { dependencies, required, owner: node, of: ` of ${label}` }).length
+    if (dependencies[0] instanceof UnknownParameter) {
+      const problem = { what: `has no known dependency for its ${label}`, fix: 'Name the key: @inject(Key).' }
+      node.addFlaw({ cause: [type, label], describe: (trail) => faultyStep('DI_UNDECLARED', trail, problem) })
+    } else {
+      linker.addEdges(node, level, dependencies, () => label)
+    }
+    return 1
+  })
+  return (target: object, ...values: unknown[]) => {
+    for (const [index, member] of members.entries()) {
+      if (!fillMember(member, target, values.splice(0, counts[index]))) throw noSuchMethod(nameOf(type), String(member.name))
+    }
+  }
+}

@@ -1,0 +1,63 @@
+import type { Key } from '../keys/key.js'
+import type { CustomScope } from '../keys/scopes.js'
+import type { Element, ElementOf } from '../modules/elements.js'
+import type { Node } from './node.js'
+
+export interface Contribution {
+  readonly node: Node
+  readonly element: ElementOf<'binding'>
+}
+
+/** What one injector, or one private module, binds. It sees its ancestors, and they do not see it. */
+export class Level {
+  /** From the root down to itself. */
+  readonly chain: readonly Level[]
+  readonly depth: number
+  /** The level of the injector that it belongs to, which is itself unless it is private. */
+  readonly home: Level
+  readonly privates: Level[] = []
+
+  elements: readonly Element[] = []
+  readonly builtIns = new Map<Key, Node>()
+  readonly bindings = new Map<Key, Node>()
+  /** The outermost decorator of each decorated key. */
+  readonly decorated = new Map<Key, Node>()
+  readonly contributions = new Map<Key, Contribution[]>()
+  /** Just-in-time bindings, settings and factories as seen from here. Each lives at its own `level`, which may be an ancestor. */
+  readonly derived = new Map<unknown, Node>()
+  /** The nodes of `requireBinding` and `requestInjection`, and of the routes that were checked. */
+  readonly consumers: Node[] = []
+
+  /** The classes that a module names in `to`, which may be built though they declare nothing. */
+  readonly linkedClasses = new Set<unknown>()
+  explicitOnly = false
+  readonly settings: Array<ElementOf<'settings'>> = []
+  readonly interceptors: Array<ElementOf<'interceptor'>> = []
+  readonly fallbacks: Array<ElementOf<'fallback'>> = []
+  readonly converters = new Map<Key, ElementOf<'converter'>>()
+  readonly scopes = new Map<CustomScope, ElementOf<'scope'>>()
+
+  constructor (readonly parent: Level | undefined, readonly isPrivate: boolean) {
+    this.chain = [...parent?.chain ?? [], this]
+    this.depth = this.chain.length - 1
+    this.home = isPrivate && parent !== undefined ? parent.home : this
+  }
+
+  get root (): Level {
+    return this.chain[0]
+  }
+
+  /** The first answer from here up to the root, and the level that gave it. */
+  find<T> (read: (level: Level) => T | undefined): [T, Level] | undefined {
+    for (let depth = this.depth; depth >= 0; depth--) {
+      const found = read(this.chain[depth])
+      if (found !== undefined) return [found, this.chain[depth]]
+    }
+    return undefined
+  }
+
+  /** Itself and its private modules, however deep. */
+  withPrivates (): Level[] {
+    return [this, ...this.privates.flatMap((level) => level.withPrivates())]
+  }
+}

@@ -1,0 +1,215 @@
+import { declarationOf } from '../declare/declaration.js'
+import { describeError, type Fault } from '../errors/fault.js'
+import { invalidKey, missingBinding, type Absence } from '../errors/graph-faults.js'
+import type { Problem } from '../errors/module-faults.js'
+import type { Source } from '../errors/source.js'
+import { FASTIFY } from '../keys/built-in-keys.js'
+import { Wrapper } from '../keys/dependency.js'
+import { isClass, isKey, nameOf, whyNotAKey, type Key } from '../keys/key.js'
+import { linkScope } from './binding-nodes.js'
+import { linkClass } from './class-nodes.js'
+import type { Graph } from './graph.js'
+import type { Level } from './level.js'
+import { lookalikesOf } from './lookalikes.js'
+import { Node, type Origin } from './node.js'
+import { refuse } from './refuse.js'
+import { resolveWrapper } from './wrapper-nodes.js'
+
+/** Who asks for a dependency, and from where. */
+export interface Asker {
+  readonly node: Node
+  /** The level whose bindings it sees. */
+  readonly level: Level
+  readonly site?: string | undefined
+  /** The target of `to` may be bound just in time even under `requireExplicitBindings`. */
+  readonly isLink?: boolean
+  /** For the innermost decorator, which must not find itself. */
+  readonly skipsDecorators?: boolean
+  /** How many wrappers it has been through. */
+  readonly nesting?: number
+}
+
+/** A node that was entered in a level's `derived`. */
+export interface Derivation {
+  readonly level: Level
+  readonly id: unknown
+  readonly node: Node
+}
+
+const MOST_GUESSES = 50
+
+/** One attempt to add to the graph. It works through a queue and never recurses, so no chain can overflow the stack. */
+export class Linker {
+  readonly faults: Fault[] = []
+  readonly nodes: Node[] = []
+  /** The nodes that must be checked even if nothing needs them. */
+  readonly roots: Node[] = []
+  readonly derivations: Derivation[] = []
+  readonly #queue: Array<() => void> = []
+  readonly #undo: Array<() => void> = []
+  readonly #missing = new Map<Level, Map<Key, Node>>()
+  #guesses = 0
+
+  constructor (readonly graph: Graph) {}
+
+  /** Defers linking a node's edges until every table is filled. */
+  later (link: () => void): void {
+    this.#queue.push(link)
+  }
+
+  drain (): void {
+    for (const link of this.#queue) link()
+    this.#queue.length = 0
+  }
+
+  /** Registers how to take back a change to the graph, should this attempt have faults. */
+  onRollBack (undo: () => void): void {
+    this.#undo.push(undo)
+  }
+
+  rollBack (): void {
+    for (const undo of this.#undo.reverse()) undo()
+  }
+
+  /** A node that a module asked for, and that stays in that module's level. */
+  pinned (origin: Origin, key: Key, level: Level, source: Source | undefined): Node {
+    const node = this.#add(new Node(origin, nameOf(key), level, true))
+    node.key = key
+    node.source = source
+    this.roots.push(node)
+    return node
+  }
+
+  consumer (level: Level, name?: string, source?: Source): Node {
+    const node = this.#add(new Node(name === undefined ? 'wrapper' : 'consumer', name ?? '', level, true))
+    node.source = source
+    this.roots.push(node)
+    return node
+  }
+
+  /** A node that starts in the root, and sinks to the deepest level that gives it anything. */
+  floating (origin: Origin, name: string, level: Level): Node {
+    return this.#add(new Node(origin, name, level.root, false))
+  }
+
+  /** Gives `undefined`. */
+  nothing (level: Level): Node {
+    const node = this.floating('wrapper', '', level)
+    node.action = { kind: 'value', value: undefined }
+    return node
+  }
+
+  #add (node: Node): Node {
+    this.nodes.push(node)
+    return node
+  }
+
+  /** Enters a node that everyone who asks `level` for `id` is to share. */
+  derive (level: Level, id: unknown, node: Node): Node {
+    level.derived.set(id, node)
+    this.derivations.push({ level, id, node })
+    this.onRollBack(() => level.derived.delete(id))
+    return node
+  }
+
+  addEdges (node: Node, level: Level, dependencies: readonly unknown[], siteOf: (index: number) => string | undefined): void {
+    for (const [index, dependency] of dependencies.entries()) {
+      const site = siteOf(index)
+      node.edges.push({ node: this.resolve(dependency, { node, level, site }), site })
+    }
+  }
+
+  /** The node that gives a dependency. If there is none, a broken one that knows why. */
+  resolve (dependency: unknown, asker: Asker): Node {
+    if (dependency instanceof Wrapper) return resolveWrapper(this, dependency, asker)
+    if (!isKey(dependency)) return this.invalid(whyNotAKey(dependency), asker)
+    const node = this.#explicit(dependency, asker) ?? this.graph.overrides.spare(this, dependency) ?? this.#justInTime(dependency, asker) ?? this.#fallback(dependency, asker.level)
+    if (node === undefined) return this.missing(dependency, asker.level)
+    node.needed = true
+    return node.action.kind === 'context' && node.action.part !== 'signal' ? this.#forHolder(node, node.action.part, asker) : node
+  }
+
+  invalid (problem: Problem, { node, level, site }: Asker): Node {
+    const broken = this.floating('wrapper', '', level)
+    broken.sinkTo(level)
+    const owner = node.element?.target?.kind === 'class' && node.element.target.dependencies !== undefined ? node : node.type ?? node
+    return broken.addFlaw({ cause: [owner, `${site?.replace(` of ${node.type?.name}`, '')} ${problem.what}`], describe: (trail) => invalidKey(trail, problem) })
+  }
+
+  #explicit (key: Key, { level, skipsDecorators }: Asker): Node | undefined {
+    for (let outer: Level | undefined = level; outer !== undefined; outer = outer.parent) {
+      const decorated = outer === level && skipsDecorators === true ? undefined : outer.decorated.get(key)
+      const node = decorated ?? outer.bindings.get(key) ?? outer.builtIns.get(key)
+      if (node !== undefined) return node
+    }
+    return undefined
+  }
+
+  #justInTime (key: Key, { level, isLink }: Asker): Node | undefined {
+    if (!isClass(key) || (isLink !== true && level.chain.some((outer) => outer.explicitOnly))) return undefined
+    const known = level.derived.get(key)
+    if (known !== undefined) return known
+
+    const declaration = declarationOf(key)
+    const namer = declaration.declared ? level.root : level.chain.find((outer) => outer.linkedClasses.has(key)) ?? (isLink === true ? level : undefined)
+    if (namer === undefined) return undefined
+    const node = this.floating('class', nameOf(key), level)
+    node.key = key
+    node.sinkTo(namer)
+    this.later(() => {
+      linkClass(this, node, level, key, undefined, undefined, declaration)
+      linkScope(node, level)
+    })
+    return this.derive(level, key, node)
+  }
+
+  #fallback (key: Key, level: Level): Node | undefined {
+    const known = level.derived.get(key)
+    if (known?.origin === 'fallback') return known
+    for (const outer of level.chain.toReversed()) {
+      for (const element of outer.fallbacks) {
+        const node = this.floating('fallback', nameOf(key), level)
+        try {
+          if (!element.bridge.has(key)) continue
+        } catch (error) {
+          refuse(node, { what: "made a fallback's has() throw", detail: describeError(error), fix: 'It is asked about every key that has no binding, and must answer false for those it does not know.' }, element, 'threw')
+        }
+        node.key = key
+        node.source = element.source
+        node.action = { kind: 'make', create: () => element.bridge.get(key) }
+        node.sinkTo(outer)
+        return known === undefined ? this.derive(level, key, node) : node
+      }
+    }
+    return undefined
+  }
+
+  missing (key: Key, level: Level): Node {
+    const known = this.#missing.get(level) ?? new Map<Key, Node>()
+    let node = known.get(key)
+    if (node !== undefined) return node
+
+    node = this.floating('missing', nameOf(key), level)
+    node.action = { kind: 'broken', absent: true }
+    node.sinkTo(level)
+    this.#missing.set(level, known.set(key, node))
+    return node.addFlaw({
+      cause: [key, 'missing'],
+      // Each guess reads every binding, and whoever has this many faults has left out a module.
+      describe: (trail, others) => missingBinding(trail, others, absenceOf(key, level), this.#guesses++ < MOST_GUESSES ? lookalikesOf(key, level) : [])
+    })
+  }
+
+  /** `Injector` and `LOGGER` differ with who holds them. */
+  #forHolder (builtIn: Node, part: 'injector' | 'logger', { node: holder, level }: Asker): Node {
+    const node = this.floating('builtIn', builtIn.name, level)
+    node.key = builtIn.key
+    node.action = { kind: 'context', part, holder }
+    return node
+  }
+}
+
+function absenceOf (key: Key, level: Level): Absence {
+  if (!isClass(key)) return key === FASTIFY ? 'fastify' : 'token'
+  return level.chain.some((outer) => outer.explicitOnly) ? 'explicit only' : 'undeclared class'
+}

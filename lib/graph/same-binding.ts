@@ -1,0 +1,20 @@
+import type { ElementOf, Target } from '../modules/elements.js'
+
+/** Whether two bindings of one key say exactly the same, and so count once. */
+export function isSameBinding (a: ElementOf<'binding'>, b: ElementOf<'binding'>): boolean {
+  return a.scope === b.scope && a.eager === b.eager && a.onStart === b.onStart && a.onDispose === b.onDispose && isSameTarget(targetOf(a), targetOf(b))
+}
+
+/** A binding with no target builds its own key. */
+export function targetOf ({ target, key }: ElementOf<'binding'>): Target {
+  return target ?? { kind: 'class', type: key as Extract<Target, { kind: 'class' }>['type'], dependencies: undefined }
+}
+
+function isSameTarget (a: Target, b: Target): boolean {
+  if (a.kind !== b.kind) return false
+  return Object.entries(a).every(([part, ours]) => {
+    const theirs: unknown = Reflect.get(b, part)
+    if (part === 'value' || !Array.isArray(ours) || !Array.isArray(theirs)) return Object.is(ours, theirs)
+    return ours.length === theirs.length && ours.every((item, index) => item === theirs[index])
+  })
+}
