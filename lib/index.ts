@@ -1,1 +1,25 @@
-export {}
+export { diPlugin, diPlugin as default, injected, type DiPluginOptions } from './fastify/index.js'
+
+export { createInjector } from './runtime/create-injector.js'
+export { currentInjector } from './runtime/ambient.js'
+export { Injector, type MembersInjector, type RequestInjector } from './runtime/injector.js'
+export type { InjectorOptions } from './runtime/options.js'
+
+export { named, token, type ClassKey, type Key, type Token } from './keys/key.js'
+export type { Assisted, Dependency, Provider, Resolved, ResolvedList, Wrapper } from './keys/dependency.js'
+export { allOf, assisted, factoryOf, forward, mapOf, optional, provider, setting } from './keys/wrappers.js'
+export { customScope, Scopes, type CustomScope, type Scope } from './keys/scopes.js'
+export { ABORT_SIGNAL, FASTIFY, LOGGER, REPLY, REQUEST, STAGE, type Stage } from './keys/built-in-keys.js'
+
+export { inject, injectable, type InjectableDecorator, type InjectableOptions, type InjectDecorator } from './declare/decorators.js'
+export { marker, type Marker, type MarkerDecorator } from './declare/marker.js'
+
+export type {
+  Binder, BindingBuilder, Fallback, LifetimeBuilder, MethodCall, MethodMatcher, Module, ModuleObject, PrivateBinder, ScopeFunction
+} from './modules/binder.js'
+export { combine, override, privateModule, type OverrideBuilder } from './modules/compose.js'
+export { provides, type ProvidesDecorator, type ProvidesOptions } from './modules/provides.js'
+export { bound, boundFields, type BoundDecorator } from './modules/bound-fields.js'
+
+export { CreationError, DiError } from './errors/di-error.js'
+export type { DiErrorCode } from './errors/codes.js'

@@ -1,0 +1,66 @@
+import type { Container } from './container.js'
+import type { Injector } from './injector.js'
+import { Ledger } from './ledger.js'
+import type { Log } from './log.js'
+import type { Plan } from './plan.js'
+import type { Slots } from './slots.js'
+
+/** How a host, such as the plugin, decides when a request has ended. */
+export interface RequestLifetime {
+  readonly log: unknown
+  /** Called at most once, when the scope first has something to end. From then on the host must close it. */
+  watch (): void
+  /** Asked on each use of a scope that is not watched, and which no one will close. */
+  isOver (): boolean
+  /** The value of `ABORT_SIGNAL`. */
+  signal (): AbortSignal
+}
+
+export const CLOSED: Promise<void> = Promise.resolve()
+
+/**
+ * Where a plan runs, and who owns what it builds. There is one for each request, which alone has `slots`, and two for
+ * each injector: one for its singletons, and one for what its callers take away.
+ */
+export class Context {
+  declare injector: Injector
+  request: unknown = undefined
+  reply: unknown = undefined
+  isClosed = false
+  /** Absent while there is nothing to wait for or to dispose, as in most requests. */
+  ledger: Ledger | undefined = undefined
+
+  constructor (readonly container: Container, readonly slots: Slots | undefined, readonly lifetime: RequestLifetime | undefined) {}
+
+  get log (): Log | undefined {
+    return this.lifetime === undefined ? this.container.logger : this.lifetime.log as Log
+  }
+
+  get isUsable (): boolean {
+    return !this.isClosed && this.container.isUsable && (this.lifetime === undefined || this.ledger !== undefined || !this.lifetime.isOver())
+  }
+
+  /** What was seeded for the plan, still packed. */
+  seedOf ({ action, slot }: Plan): unknown {
+    return action.kind === 'seed' && action.field !== undefined ? this[action.field] : this.slots?.[slot]
+  }
+
+  openLedger (): Ledger {
+    if (this.ledger !== undefined) return this.ledger
+    this.ledger = new Ledger(this)
+    if (this.slots !== undefined && !this.isClosed) {
+      this.container.ledgers.add(this.ledger)
+      if (this.lifetime !== undefined) this.container.retain()
+      this.lifetime?.watch()
+    }
+    return this.ledger
+  }
+
+  /** Closes a request's context. */
+  close (): Promise<void> {
+    if (this.ledger !== undefined) return this.ledger.close()
+    if (!this.isClosed && this.lifetime === undefined) this.container.release()
+    this.isClosed = true
+    return CLOSED
+  }
+}

@@ -1,0 +1,15 @@
+import { isDebugOn, Trace, type Log } from './log.js'
+
+/** How one use of the injector runs. */
+export interface Mode {
+  readonly canWait: boolean
+  readonly trace: Trace | undefined
+}
+
+export const AT_ONCE: Mode = { canWait: false, trace: undefined }
+const WAITING: Mode = { canWait: true, trace: undefined }
+
+export function modeOf (log: Log | undefined, canWait: boolean): Mode {
+  if (isDebugOn(log)) return { canWait, trace: new Trace(log) }
+  return canWait ? WAITING : AT_ONCE
+}

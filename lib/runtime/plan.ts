@@ -1,0 +1,85 @@
+import type { Action, Node } from '../graph/node.js'
+import { CustomScope } from '../keys/scopes.js'
+import type { Container } from './container.js'
+import type { Context } from './context.js'
+import type { Pending } from './pending.js'
+
+/** A node, ready to run: its dependencies at hand, and a place for what it keeps. */
+export class Plan {
+  readonly action: Action
+  /** Who keeps its object. Values and seeds are not built, so nothing has to keep them. */
+  readonly keeper: 'singleton' | 'request' | 'custom' | 'transient'
+  readonly needsRequest: boolean
+  /** How much stack it may use, in links of a chain. */
+  readonly weight: number
+  /** Whether something under it is async. It is cleared once that is all built. */
+  waits: boolean
+
+  /** Whether `value` is what it gives, now and for ever. */
+  isConstant: boolean
+  value: unknown
+  pending: Pending | undefined = undefined
+  /** Whether the constructor or factory of its one shared object is running. */
+  isConstructing = false
+  fromCustomScope: (() => unknown) | undefined = undefined
+  /** What a lazy plan gives a provider or a factory of. It may lead back here, so it is looked up late. */
+  target: Plan | undefined = undefined
+
+  uses = 0
+  compiled: ((context: Context) => unknown) | undefined = undefined
+
+  constructor (readonly node: Node, readonly owner: Container, readonly dependencies: readonly Plan[], readonly slot: string) {
+    const { action, scope } = node
+    this.action = action
+    this.isConstant = action.kind === 'value'
+    this.value = action.kind === 'value' ? action.value : undefined
+    this.keeper = action.kind === 'value' || action.kind === 'seed' ? 'transient' : scope instanceof CustomScope ? 'custom' : scope
+    this.needsRequest = scope === 'request' || node.holdsRequest !== undefined
+    this.weight = node.height + 3
+    this.waits = node.async || dependencies.some((dependency) => dependency.waits)
+  }
+
+  /** The name of the key that it gives, for messages. */
+  get name (): string {
+    let { node } = this as Plan
+    while (node.name === '' && node.edges.length > 0) node = node.edges[0].node
+    return node.name === '' ? 'that dependency' : node.name
+  }
+
+  /** Whether generated code leaves it to the interpreter, for good or until what it waits for is built. */
+  get isInterpreted (): boolean {
+    const { action } = this
+    return this.waits || this.keeper === 'custom' || action.kind === 'choice' || (action.kind === 'make' && action.assisted === true)
+  }
+
+  /** Whether running it could still have to wait. */
+  mayWait (): boolean {
+    this.waits &&= !this.isConstant && (this.node.async || this.dependencies.some((dependency) => dependency.mayWait()))
+    return this.waits
+  }
+}
+
+/** The plans of a root injector and its children, each made when it is first needed. */
+export class Plans {
+  readonly #plans = new WeakMap<Node, Plan>()
+  #slots = 0
+
+  constructor (private readonly ownerOf: (node: Node) => Container) {}
+
+  of (node: Node): Plan {
+    let plan = this.#plans.get(node)
+    if (plan !== undefined) return plan
+    if (isPlumbing(node)) return this.of(node.edges[0].node)
+
+    const dependencies: Plan[] = []
+    for (const edge of node.eagerEdges) dependencies.push(this.of(edge.node))
+    plan = new Plan(node, this.ownerOf(node), dependencies, node.scope === 'request' ? `s${this.#slots++}` : '')
+    this.#plans.set(node, plan)
+    return plan
+  }
+}
+
+/** A link that shows in no path and has nothing to do. */
+function isPlumbing ({ origin, action, giver }: Node): boolean {
+  return origin === 'wrapper' && action.kind === 'link' && !(action.optional === true && giver.action.kind === 'seed')
+}
