@@ -5,7 +5,7 @@ import { join } from 'node:path'
 export const projectRoot = join(__dirname, '../..')
 
 export interface Ending { code: number | null, signal: string | null, stdout: string, output: string }
-export interface Options { cwd?: string, env?: Record<string, string>, timeout?: number, detached?: boolean }
+export interface Options { cwd?: string, env?: NodeJS.ProcessEnv, timeout?: number, detached?: boolean }
 
 const OF_THE_RUNNER = /^(NODE_OPTIONS$|NODE_V8_COVERAGE$|FORCE_COLOR$|TAP|_TAPJS|TSX_|npm_(lifecycle|package)_|npm_config_local_prefix$)/
 
