@@ -1,4 +1,6 @@
 /** Finds the programs on a Markdown page. The conventions are at the top of snippets.test.ts. */
+import { readFences } from './pages.js'
+
 export interface Snippet {
   page: string
   /** The line of the opening fence. */
@@ -8,6 +10,10 @@ export interface Snippet {
   legacy: boolean
   /** Present if the block is a server. */
   server?: { path?: string }
+  /** Whether it must exit with an error. */
+  fails: boolean
+  /** What the page says that it prints. */
+  outputs: string[]
 }
 
 const PROGRAMS = ['ts', 'js']
@@ -18,13 +24,20 @@ export function readSnippets (page: string, markdown: string): Snippet[] {
   for (const { line, info, code } of readFences(page, markdown)) {
     const refuse = (reason: string) => { throw new Error(`${page}:${line}: ${reason}`) }
     const [language, ...words] = info.split(/\s+/)
-    if (NOT_RUN.includes(language)) continue
+    if (NOT_RUN.includes(language)) {
+      if (words.length === 0) continue
+      if (words.join(' ') !== 'output') refuse(`'${words.join(' ')}' means nothing on a ${language} block`)
+      if (snippets.length === 0) refuse('an output comes after its program')
+      snippets.at(-1).outputs.push(code)
+      continue
+    }
     if (!PROGRAMS.includes(language)) refuse(`the language '${language}' is not one of ${[...PROGRAMS, ...NOT_RUN].join(', ')}`)
 
-    const snippet: Snippet = { page, line, code, file: `line-${line}.${language}`, legacy: false }
+    const snippet: Snippet = { page, line, code, file: `line-${line}.${language}`, legacy: false, fails: false, outputs: [] }
     for (const word of words) {
       const [name, value] = word.split(/=(.*)/)
       if (word === 'legacy' && language === 'ts') snippet.legacy = true
+      else if (word === 'fails') snippet.fails = true
       else if (name === 'server') snippet.server = { path: value }
       else if (name === 'file' && new RegExp(`^([\\w-]+/)*[\\w.-]+\\.[cm]?${language}$`).test(value)) snippet.file = value
       else refuse(`'${word}' means nothing on a ${language} block`)
@@ -33,18 +46,4 @@ export function readSnippets (page: string, markdown: string): Snippet[] {
     snippets.push(snippet)
   }
   return snippets
-}
-
-function * readFences (page: string, markdown: string) {
-  const lines = markdown.split(/\r?\n/)
-  for (let first = 0; first < lines.length; first++) {
-    const opening = /^([ >]*(?:(?:[-*]|\d+\.) +)?)(`{3,}|~{3,})([^`]*)$/.exec(lines[first])
-    if (opening === null) continue
-    const [, margin, fence, info] = opening
-    const rest = lines.slice(first + 1).map((line) => line.slice(margin.length))
-    const length = rest.findIndex((line) => new RegExp(`^${fence}+\\s*$`).test(line))
-    if (length === -1) throw new Error(`${page}:${first + 1}: the block is never closed`)
-    yield { line: first + 1, info: info.trim(), code: rest.slice(0, length).join('\n') + '\n' }
-    first += length + 1
-  }
 }

@@ -3,7 +3,7 @@ import { copyFileSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import ts from 'typescript'
 import { request } from 'undici'
-import { projectRoot, start, succeed } from '../support/child-process.js'
+import { projectRoot, run, start, succeed, type Options } from '../support/child-process.js'
 import type { Snippet } from './read-snippets.js'
 
 const STANDARD: ts.CompilerOptions = {
@@ -13,6 +13,7 @@ const STANDARD: ts.CompilerOptions = {
   lib: ['lib.es2023.d.ts', 'lib.esnext.disposable.d.ts'],
   types: ['node'],
   rewriteRelativeImportExtensions: true,
+  inlineSourceMap: true,
   skipLibCheck: true
 }
 const LEGACY: ts.CompilerOptions = { ...STANDARD, experimentalDecorators: true, emitDecoratorMetadata: true }
@@ -57,32 +58,49 @@ export class SnippetProject {
     return errors
   }
 
-  /** Rejects, with what the snippet printed, unless it behaves as its fence says. */
+  /** Rejects, with what the snippet printed, unless it behaves as its fence says and prints what the page shows. */
   async run (snippet: Snippet): Promise<void> {
     const file = this.pathOf(snippet).replace(/ts$/, 'js')
+    // A fault names lines of the user's file, and those of the page are the TypeScript's.
+    const args = [...snippet.outputs.length > 0 ? ['--enable-source-maps'] : [], file]
     const options = { cwd: dirname(file), timeout: 30_000 }
-    if (snippet.server === undefined) {
-      await succeed(process.execPath, [file], options)
-      return
-    }
+    const printed = snippet.server === undefined ? await runToEnd(args, options, snippet.fails) : await serve(args, options, snippet.server.path)
 
-    const server = start(process.execPath, ['--require', join(__dirname, 'listen-anywhere.cjs'), file], options)
-    try {
-      const [, port] = await server.printed(/^snippet listens on (\d+)\./m)
-      const { path } = snippet.server
-      const { statusCode, body } = await request(`http://127.0.0.1:${port}${path ?? '/'}`, { reset: true })
-      const text = await body.text()
-      if (statusCode >= (path === undefined ? 500 : 300)) throw new Error(`GET ${path ?? '/'} gave ${statusCode}: ${text}`)
-    } finally {
-      server.child.kill('SIGTERM')
-    }
-    const { code, signal, output } = await server.ended
-    if (code !== 0 && signal !== 'SIGTERM') throw new Error(`The server ended with ${signal ?? code}:\n${output}`)
+    const unprinted = snippet.outputs.find((output) => !patternOf(output).test(printed))
+    if (unprinted !== undefined) throw new Error(`The page shows:\n${unprinted}\nBut it printed:\n${printed}`)
   }
 
   private pathOf ({ page, file }: Snippet): string {
     return join(this.app, page, file)
   }
+}
+
+async function runToEnd (args: string[], options: Options, mustFail: boolean): Promise<string> {
+  const { code, signal, output } = await run(process.execPath, args, options)
+  if (code !== (mustFail ? 1 : 0)) throw new Error(`It ${signal === 'SIGKILL' ? 'did not end by itself' : `ended with ${signal ?? code}`}:\n${output}`)
+  return output
+}
+
+/** Gives what the server printed, and then the body of its answer. */
+async function serve (args: string[], options: Options, path: string | undefined): Promise<string> {
+  const server = start(process.execPath, ['--require', join(__dirname, 'listen-anywhere.cjs'), ...args], options)
+  let answer: string
+  try {
+    const [, port] = await server.printed(/^snippet listens on (\d+)\./m)
+    const { statusCode, body } = await request(`http://127.0.0.1:${port}${path ?? '/'}`, { reset: true })
+    answer = await body.text()
+    if (statusCode >= (path === undefined ? 500 : 300)) throw new Error(`GET ${path ?? '/'} gave ${statusCode}: ${answer}`)
+  } finally {
+    server.child.kill('SIGTERM')
+  }
+  const { code, signal, output } = await server.ended
+  if (code !== 0 && signal !== 'SIGTERM') throw new Error(`The server ended with ${signal ?? code}:\n${output}`)
+  return `${output}\n${answer}`
+}
+
+/** Matches whole lines in a row, where … stands for any part of one line. */
+function patternOf (output: string): RegExp {
+  return new RegExp(`^${output.trimEnd().replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replaceAll('…', '.*')}$`, 'm')
 }
 
 function write (path: string, text: string): void {

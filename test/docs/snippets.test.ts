@@ -8,6 +8,8 @@
  *                         It is run too. A name ending in .cjs or .cts makes it CommonJS
  *   ```ts server          it listens, on any port it likes: it is given a free one, must answer, and is stopped
  *   ```ts server=/orders  the same, and a GET of that path must give a 2xx
+ *   ```ts fails           it must exit 1
+ *   ```text output        the last program above prints these lines, or answers with them; … stands for what varies
  *
  * `sh`, `json`, `text`, `yaml` and `mermaid` blocks are not run. Any other language or word, or none, fails.
  * To show code that must not compile, use `// @ts-expect-error`. The blocks are checked as one program, so a
@@ -15,18 +17,13 @@
  *
  * To check some pages only: npx tsx test/docs/snippets.test.ts docs/setup.md
  */
-import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs'
+import { mkdtempSync, rmSync } from 'node:fs'
 import { availableParallelism, tmpdir } from 'node:os'
 import { join } from 'node:path'
 import t from 'tap'
-import { projectRoot } from '../support/child-process.js'
+import { allPages, read } from './pages.js'
 import { readSnippets, type Snippet } from './read-snippets.js'
 import { SnippetProject } from './snippet-project.js'
-
-function allPages (): string[] {
-  const docs = readdirSync(join(projectRoot, 'docs'), { recursive: true, encoding: 'utf8' })
-  return ['README.md', 'example-server/README.md', ...docs.filter((name) => name.endsWith('.md')).sort().map((name) => `docs/${name}`)]
-}
 
 const fence = (info: string, code: string) => `\`\`\`${info}\n${code}\n\`\`\`\n`
 const serving = (status: number) => `import { createServer } from 'node:http'\ncreateServer((_, res) => res.writeHead(${status}).end()).listen(3000)`
@@ -35,6 +32,8 @@ const serving = (status: number) => `import { createServer } from 'node:http'\nc
 const CONTROLS: Array<[markdown: string, verdict: RegExp]> = [
   [fence('ts', '\nexport const port: number = null'), /control-0:3: TS2322/],
   [fence('js', 'throw new Error("broken")'), /ended with 1.*broken/s],
+  [fence('js fails', 'export {}'), /ended with 0/],
+  [fence('js', 'console.log("took 12 ms")') + fence('text output', 'took … ms') + fence('text output', 'took 1'), /^The page shows:\ntook 1\n/],
   [fence('js server=/', serving(404)), /GET \/ gave 404/],
   [fence('js server', 'export {}'), /ended without printing/],
   [fence('js server=/', serving(200)), /^$/],
@@ -49,6 +48,8 @@ t.test('a fence that the checker does not understand is refused', async (t) => {
   t.throws(() => readSnippets('page', fence('', '')), /the language ''/)
   t.throws(() => readSnippets('page', fence('ts skip', '')), /'skip' means nothing/)
   t.throws(() => readSnippets('page', fence('ts file=a.ts', '').repeat(2)), /page:4: .* already has/)
+  t.throws(() => readSnippets('page', fence('text outptu', '')), /'outptu' means nothing/)
+  t.throws(() => readSnippets('page', fence('text output', '')), /after its program/)
   t.throws(() => readSnippets('page', '```ts\n'), /never closed/)
   t.match(readSnippets('page', '1. Step\n\n   ```js\n   go()\n   ```'), [{ line: 3, code: /^go\(\)\n$/ }], 'one inside a list is found')
 })
@@ -59,7 +60,7 @@ t.test('the programs in the manual compile and run', async (t) => {
   t.teardown(() => rmSync(folder, { recursive: true }))
 
   const pages = process.argv.length > 2 ? process.argv.slice(2) : allPages()
-  const snippets = pages.flatMap((page) => readSnippets(page, readFileSync(join(projectRoot, page), 'utf8')))
+  const snippets = pages.flatMap((page) => readSnippets(page, read(page)))
   const controls = CONTROLS.map(([markdown], index) => readSnippets(`control-${index}`, markdown))
 
   const project = new SnippetProject(folder)
