@@ -2,20 +2,20 @@ import { toError } from '../errors/fault.js'
 import { unknownOption } from '../errors/module-faults.js'
 import { invalidArgument } from '../errors/run-faults.js'
 import { captureSource } from '../errors/source.js'
-import type { Dependency, Fitting, Resolved, ResolvedList } from '../keys/dependency.js'
+import type { CheckedList, Dependency, Fitting, Resolved, ResolvedList } from '../keys/dependency.js'
 import type { Scope } from '../keys/scopes.js'
 import { noting } from './notes.js'
 
 /** What `@injectable` can say of a class. */
 export interface InjectableOptions<Deps extends readonly Dependency[] = readonly Dependency[]> {
   /** The constructor's dependencies. Without it: the emitted parameter types, or the list of the base class. */
-  readonly inject?: Deps
+  readonly inject?: CheckedList<Deps>
   readonly scope?: Scope
 }
 
 /** The decorator that `injectable` returns. */
 export type InjectableDecorator<Deps extends readonly Dependency[]> =
-  <Class extends Function>(type: Class & Fitting<Deps, Class>, context?: ClassDecoratorContext) => void
+  <Class extends Function>(type: Class & Fitting<Deps, Class>, context?: ClassDecoratorContext<any>) => void
 
 /** Declares a class, so that the injector can build it with no binding. Works as a standard or a legacy decorator. */
 export function injectable<const Deps extends readonly Dependency[] = readonly Dependency[]> (options: InjectableOptions<Deps> = {}): InjectableDecorator<Deps> {

@@ -21,13 +21,23 @@ export class Token<T = unknown> {
 markAsOurs(Token.prototype)
 
 /** A class as a key. It is matched by its prototype, so it may be abstract or have a private constructor. */
-export type ClassKey<T = unknown> = Function & { readonly prototype: T }
+export interface ClassKey<T = unknown> extends Function {
+  readonly prototype: T
+}
 
 /** What a binding is made for: a class, a `token` or a `named` key. */
 export type Key<T = unknown> = Token<T> | ClassKey<T>
 
-/** The type of what a key gives. */
-export type ValueOf<K> = K extends Token<infer T> ? T : K extends { readonly prototype: infer T } ? T : never
+/** Matches a function whose prototype is `any`: one that is no class, or a constructor type such as `new () => T`. */
+type WithoutPrototype = { readonly prototype: typeof gives }
+type PrototypeOf<K> = K extends ClassKey<infer T> ? T : unknown
+
+/** The type of what a key gives. What is no key gives `unknown`, which fits no typed parameter. */
+export type ValueOf<K> =
+  K extends Token<infer T> ? T
+    : K extends abstract new (...parameters: any[]) => infer T ? (K extends WithoutPrototype ? T : PrototypeOf<K>)
+      : K extends (...parameters: any[]) => unknown ? unknown
+        : PrototypeOf<K>
 
 /** Makes a new key. Its name is for messages only: two tokens of one name are two keys. */
 export function token<T = unknown> (name: string): Token<T> {
