@@ -78,8 +78,9 @@ function createHandler (need: Need, handler: AppFunction): (request: TrackedRequ
       throw toRequestError(noInjector(need.name, need.source, fromAnotherCopy(request?.server && anyRegistrationOf(request.server))))
     }
 
-    let plan = plans.get(lifetime.container)
-    if (plan === undefined) plans.set(lifetime.container, plan = planList(lifetime.container, need.deps))
+    const { container } = lifetime.registration
+    let plan = plans.get(container)
+    if (plan === undefined) plans.set(container, plan = planList(container, need.deps))
     const { sends } = lifetime
     const services = resolveList(lifetime.openScope(), plan)
     if (Array.isArray(services)) return handler.call(this, request, reply, ...services)

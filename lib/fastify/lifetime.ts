@@ -1,12 +1,13 @@
 /**
- * Decides when a request is over: its transport has ended, and none of the application's code for it is in flight.
- * A pending promise holds it open without limit. A `Wait` is code whose end may never show, so `abortGrace` bounds it.
+ * Counts the application's code that is in flight for one request. Most requests end plainly: their code has finished, the
+ * response is written, and there is nothing to dispose. Only the others pay for an `Ending`, which watches the transport.
  */
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { DiError } from '../errors/di-error.js'
 import { createFrame, runInFrame, type Container, type Frame, type RequestLifetime, type RequestScope } from '../runtime/host.js'
 import { logFailure, type Log } from '../runtime/log.js'
-import { hasCloseListeners, wasDelivered, watchConnection, watchResponse } from './transport.js'
+import { Ending } from './ending.js'
+import { hasEndListeners, isPlainTransport } from './transport.js'
 
 /** Where a request keeps its `Lifetime`. */
 export const kLifetime = Symbol('fastify-injector.lifetime')
@@ -21,80 +22,36 @@ export interface Registration {
   readonly abortGrace: number
 }
 
-export interface Wait {
-  /** What ends it besides `endWait`: the next send, a send after Fastify has answered in its place, or a test. */
-  until: 'done' | 'send' | 'late send' | (() => boolean)
-}
-
-// The end of a transport sets off more code, such as onRequestAbort hooks and error handlers, so a request is
-// judged one turn of the event loop later. All that are due share the one setImmediate.
-let due: Lifetime[] = []
-
-function judgeAllDue (): void {
-  const lifetimes = due
-  due = []
-  for (const lifetime of lifetimes) lifetime.judge()
-}
-
 // One is made for every request, touched or not. So it starts with no object of its own, and its fields are plain.
 export class Lifetime implements RequestLifetime {
-  readonly container: Container
   /** How many of the application's promises are pending. */
   running = 0
-  /** How many of those do nothing but wait for the reply, and so would never settle once the client has left. */
-  parked = 0
-  /** How many callers of `reply.then` have not been called back. */
-  replyWaiters = 0
   sends = 0
   handlerStarted = false
-  /** The reply's own methods, which track-reply.ts stands in for. */
-  send: FastifyReply['send'] | undefined = undefined
-  replyThen: FastifyReply['then'] | undefined = undefined
+  reply: FastifyReply | undefined = undefined
+  scope: RequestScope | undefined = undefined
 
-  private readonly abortGrace: number
-  private readonly request: FastifyRequest
-  private reply: FastifyReply | undefined = undefined
+  /** How many calls of its code are on the stack. */
+  private depth = 0
   private replySeeded = false
-  private scope: RequestScope | undefined = undefined
   private frame: Frame | undefined = undefined
-  private waits: Wait[] | undefined = undefined
-  private transport: 'open' | 'delivered' | 'lost' = 'open'
-  private responseEnded = false
-  private abort: AbortController | undefined = undefined
-  private stopWatching: (() => void) | undefined = undefined
-  private grace: NodeJS.Timeout | undefined = undefined
-  private retained = true
-  private watched = false
-  private isDue = false
-  private over = false
+  private ending: Ending | undefined = undefined
+  private retained = false
 
-  constructor (registration: Registration, request: FastifyRequest) {
-    this.container = registration.container
-    this.abortGrace = registration.abortGrace
-    this.request = request
+  constructor (readonly registration: Registration, readonly request: FastifyRequest) {
     // Shutdown waits for this request too, since it may yet ask for its injector.
-    this.container.retain()
+    this.retain()
   }
 
   get log (): Log {
     return this.request.log
   }
 
-  get hasReply (): boolean {
-    return this.reply !== undefined
-  }
-
-  get delivered (): boolean {
-    return this.transport === 'delivered'
-  }
-
-  /** Starts to watch the transport: that of the reply, or failing that the whole connection. */
-  follow (reply: FastifyReply | undefined): void {
-    const onEnd = this.onTransportEnd.bind(this)
-    this.stopWatching?.()
+  /** Without a reply, only the whole connection can be watched. */
+  attach (reply: FastifyReply | undefined): void {
     this.reply = reply
-    if (reply === undefined) this.stopWatching = watchConnection(this.request.raw, onEnd)
-    else watchResponse(this.request.raw, reply.raw, onEnd)
+    if (this.ending !== undefined) this.ending.listen()
+    else if (reply === undefined || !isPlainTransport(this.request.raw, reply.raw)) this.follow()
   }
 
   seedReply (): void {
@@ -104,145 +61,89 @@ export class Lifetime implements RequestLifetime {
   }
 
   openScope (): RequestScope {
-    return (this.scope ??= this.container.openScope(this, this.request, this.replySeeded ? this.reply : undefined))
+    return (this.scope ??= this.registration.container.openScope(this, this.request, this.replySeeded ? this.reply : undefined))
   }
 
   /** Calls code of this request, inside its ambient scope if the injector has one. */
   run<A extends unknown[], R> (fn: (...args: A) => R, self: unknown, args: A): R {
-    if (!this.container.ambient) return fn.apply(self, args)
-    this.frame ??= createFrame(this.container, this.openScope.bind(this))
+    const { container } = this.registration
+    if (!container.ambient) return fn.apply(self, args)
+    this.frame ??= createFrame(container, this.openScope.bind(this))
     return runInFrame(this.frame, Reflect.apply, fn, self, args) as R
   }
 
+  /** Like `run`, for a call that may be the request's last. */
+  step<A extends unknown[], R> (fn: (...args: A) => R, self: unknown, args: A): R {
+    this.enter()
+    try {
+      return this.run(fn, self, args)
+    } finally {
+      this.leave()
+    }
+  }
+
+  enter (): void {
+    this.depth++
+  }
+
+  leave (): void {
+    this.depth--
+    if (this.ending !== undefined) this.ending.review()
+    else if (this.depth === 0 && this.running === 0) this.rest()
+  }
+
+  /** No code is in flight, so no later `leave` can be counted on. */
+  private rest (): void {
+    const response = (this.reply as FastifyReply).raw
+    if (response.writableEnded && !hasEndListeners(this.request.raw, response)) this.release()
+    else this.follow()
+  }
+
+  /** Starts to watch the transport, unless it is watched already. */
+  follow (): Ending {
+    if (this.ending !== undefined) return this.ending
+    const isOver = this.isOver()
+    this.ending = new Ending(this, isOver)
+    if (!isOver) {
+      this.retain()
+      this.ending.listen()
+    }
+    return this.ending
+  }
+
+  noteSend (byTimeout: boolean, late: boolean): void {
+    // Whether the response went out whole shows only as the transport ends, and code that outlasts that may ask.
+    if (this.running > 0 || this.reply?.raw.closed === true) this.follow()
+    this.sends++
+    this.seedReply()
+    this.ending?.noteSend(byTimeout, late)
+  }
+
   watch (): void {
-    this.watched = true
-    this.grace?.ref()
+    this.follow().expectDisposal()
   }
 
   isOver (): boolean {
-    return this.over
+    return this.ending === undefined ? !this.retained && (this.reply as FastifyReply).raw.closed : this.ending.isOver
   }
 
   signal (): AbortSignal {
-    this.abort ??= new AbortController()
-    if (this.transport === 'lost') this.abort.abort()
-    return this.abort.signal
+    return this.follow().signal()
   }
 
-  wait (until: Wait['until']): Wait {
-    const wait = { until }
-    if (this.waits === undefined) this.waits = [wait]
-    else this.waits.push(wait)
-    return wait
+  closeScope (): void {
+    const scope = this.scope as RequestScope
+    this.run(scope.close, scope, []).catch((failure: DiError) => logFailure(this.log, failure, [String(failure.key)], `could not dispose ${failure.key}`))
   }
 
-  endWait (wait: Wait | undefined): void {
-    if (wait !== undefined) this.endWaits((each) => each === wait)
+  private retain (): void {
+    if (!this.retained) this.registration.container.retain()
+    this.retained = true
   }
 
-  /** A send ends the callback functions that led to it, unless it is a timeout's: those are still at work. */
-  noteSend (byTimeout: boolean, late: boolean): void {
-    this.sends++
-    this.seedReply()
-    if (this.waits !== undefined) {
-      for (const wait of this.waits) if (byTimeout && wait.until === 'send') wait.until = 'late send'
-      this.endWaits(late ? endsOnAnySend : endsOnSend)
-    }
-    this.review()
-  }
-
-  /** To be called whenever code of this request has ended, or has begun to wait. */
-  review (): void {
-    if (this.parked > this.running) this.parked = this.running
-    if (this.transport === 'open' || this.isDue || this.over) return
-    this.isDue = true
-    if (due.push(this) === 1) setImmediate(judgeAllDue)
-  }
-
-  judge (): void {
-    this.isDue = false
-    if (this.over) return
-    clearTimeout(this.grace)
-    if (this.running > this.parked) return
-    if (!this.isWaiting()) return this.finish()
-
-    this.grace = setTimeout(() => this.finish(), this.abortGrace)
-    if (!this.watched) this.grace.unref()
-    // An abandoned stream that never used the injector must not hold up a shutdown.
-    if (this.scope === undefined && this.reply?.raw.headersSent === true) this.release()
-  }
-
-  private endWaits (hasEnded: (wait: Wait) => boolean): void {
-    const left = this.waits?.filter((wait) => !hasEnded(wait))
-    this.waits = left?.length === 0 ? undefined : left
-    this.review()
-  }
-
-  private onTransportEnd (): void {
-    if (this.transport !== 'open') return
-    const { request, reply } = this
-    this.responseEnded = reply?.raw.writableEnded === true
-    if (reply !== undefined && wasDelivered(request.raw, reply.raw)) {
-      this.transport = 'delivered'
-      // The usual ending needs no setImmediate: there is nothing to dispose, and nothing more can run.
-      if (!this.watched && this.running === 0 && this.waits === undefined && !hasCloseListeners(request.raw, reply.raw)) return this.finish()
-    } else {
-      this.transport = 'lost'
-      if (reply !== undefined && !this.responseEnded) this.noticeLateEnd(reply.raw)
-      if (this.abort !== undefined) this.run(this.abort.abort, this.abort, [])
-    }
-    this.review()
-  }
-
-  // Ending a response whose client has left emits no event.
-  private noticeLateEnd (response: FastifyReply['raw']): void {
-    const end = response.end
-    response.end = (...args: unknown[]) => {
-      this.responseEnded = true
-      this.review()
-      return Reflect.apply(end, response, args)
-    }
-  }
-
-  private isWaiting (): boolean {
-    const { request, reply } = this
-    const answered = this.responseEnded || (reply?.sent === true && request.headers.upgrade?.toLowerCase() === 'websocket')
-    if (this.waits?.some(({ until }) => typeof until === 'function' ? !until() : until !== 'send' || !answered) === true) return true
-    if (answered || reply === undefined) return false
-
-    // Fastify itself awaits two things that cannot be wrapped, and runs more of the request afterwards.
-    const awaitsTrailers = this.sends > 0 && reply.hasHeader('trailer')
-    const mayBeValidating = this.sends === 0 && !this.handlerStarted && !reply.sent && request.routeOptions.schema !== undefined && !lacksBody(request)
-    return awaitsTrailers || mayBeValidating
-  }
-
-  private finish (): void {
-    // The grace may run out just after more code has started. Its end brings a new judgement.
-    if (this.running > this.parked || this.isDue) return
-    this.over = true
-    this.waits = undefined
-    if (this.watched && this.scope !== undefined) {
-      this.run(this.scope.close, this.scope, []).catch((failure: DiError) => logFailure(this.log, failure, [String(failure.key)], `could not dispose ${failure.key}`))
-    }
-    this.release()
-  }
-
-  private release (): void {
-    if (!this.retained) return
+  /** Lets a shutdown go on without this request. */
+  release (): void {
+    if (this.retained) this.registration.container.release()
     this.retained = false
-    this.container.release()
   }
-}
-
-function endsOnSend (wait: Wait): boolean {
-  return wait.until === 'send'
-}
-
-function endsOnAnySend (wait: Wait): boolean {
-  return wait.until === 'send' || wait.until === 'late send'
-}
-
-/** Whether a body was announced and never parsed, which is where an aborted request stalls for good. */
-function lacksBody (request: FastifyRequest): boolean {
-  return request.body === undefined && request.headers['content-type'] !== undefined && request.method !== 'GET' && request.method !== 'HEAD'
 }

@@ -1,6 +1,7 @@
 /** Wraps a function of the application so that its request knows while it is in flight. It keeps its style and its `this`. */
+import type { Wait } from './ending.js'
 import type { AppFunction, Role } from './internals.js'
-import { kLifetime, type Lifetime, type TrackedRequest, type Wait } from './lifetime.js'
+import { kLifetime, type Lifetime, type TrackedRequest } from './lifetime.js'
 import { trackPayload } from './track-payload.js'
 
 interface Signature {
@@ -40,27 +41,20 @@ export function trackCalls (fn: AppFunction, role: Role): AppFunction {
     if (lifetime === undefined || lifetime === null) return fn.apply(this, args)
     if (role === 'handler') lifetime.handlerStarted = true
 
-    let calledBack = false
-    let wait: Wait | undefined
-    if (doneAt !== undefined) {
-      const done = args[doneAt] as AppFunction
-      args[doneAt] = (...results: unknown[]) => {
-        calledBack = true
-        lifetime.endWait(wait)
-        if (givesPayload) trackPayload(lifetime, results[1])
-        return lifetime.run(done, undefined, results)
-      }
-    }
-
+    const callback = doneAt === undefined ? undefined : trackCallback(lifetime, args, doneAt, givesPayload)
     const sends = lifetime.sends
+    lifetime.enter()
     try {
       const result = lifetime.run(fn, this, args)
-      if (isThenable(result)) return trackThenable(lifetime, result, givesPayload)
-      const hasEnded = doneAt === undefined ? result !== undefined : calledBack
-      if (!hasEnded && (until === 'done' || lifetime.sends === sends)) wait = lifetime.wait(until)
+      if (isThenable(result)) return new TrackedThenable(lifetime, result, givesPayload)
+      const hasEnded = callback === undefined ? result !== undefined : callback.wasCalled
+      if (!hasEnded && (until === 'done' || lifetime.sends === sends)) {
+        const wait = lifetime.follow().wait(until)
+        if (callback !== undefined) callback.wait = wait
+      }
       return result
     } finally {
-      lifetime.review()
+      lifetime.leave()
     }
   }
 
@@ -68,6 +62,24 @@ export function trackCalls (fn: AppFunction, role: Role): AppFunction {
   Object.defineProperty(tracked, 'name', { value: fn.name })
   wrappers.add(tracked)
   return tracked
+}
+
+interface CallbackState {
+  wasCalled: boolean
+  wait: Wait | undefined
+}
+
+/** Replaces `done` among the arguments. */
+function trackCallback (lifetime: Lifetime, args: unknown[], doneAt: number, givesPayload: boolean): CallbackState {
+  const state: CallbackState = { wasCalled: false, wait: undefined }
+  const done = args[doneAt] as AppFunction
+  args[doneAt] = (...results: unknown[]) => {
+    state.wasCalled = true
+    if (state.wait !== undefined) lifetime.follow().endWait(state.wait)
+    if (givesPayload) trackPayload(lifetime, results[1])
+    return lifetime.step(done, undefined, results)
+  }
+  return state
 }
 
 type Callback = (outcome: unknown) => unknown
@@ -80,35 +92,37 @@ function isThenable (value: unknown): value is Thenable {
   return typeof (value as Partial<Thenable> | null | undefined)?.then === 'function'
 }
 
-function trackThenable (lifetime: Lifetime, thenable: Thenable, givesPayload: boolean): Thenable {
-  let settled = false
-  function onSettled (outcome: unknown): void {
-    if (settled) return
-    settled = true
-    if (givesPayload) trackPayload(lifetime, outcome)
-    lifetime.running--
-    lifetime.review()
+/**
+ * Stands between a function's promise and Fastify, and so sees what Fastify does next, such as sending the response.
+ * Fastify's call of `then` stays the only one, because some thenables run a query on each.
+ */
+class TrackedThenable implements Thenable {
+  private isSettled = false
+
+  constructor (private readonly lifetime: Lifetime, private readonly thenable: Thenable, private readonly givesPayload: boolean) {
+    lifetime.running++
   }
 
-  lifetime.running++
-  if (thenable.then === Promise.prototype.then) {
-    thenable.then(onSettled, onSettled)
-    return thenable
-  }
-
-  // Some thenables run a query on each call of then, so Fastify's call must stay the only one.
-  return {
-    then (onValue, onError) {
-      const passOn = (callback: Callback) => (outcome: unknown) => {
-        onSettled(outcome)
-        return lifetime.run(callback, undefined, [outcome])
-      }
-      try {
-        return lifetime.run(thenable.then, thenable, [passOn(onValue), passOn(onError)])
-      } catch (error) {
-        onSettled(undefined)
-        throw error
-      }
+  then (onValue: Callback, onError: Callback): unknown {
+    const { lifetime, thenable } = this
+    try {
+      return lifetime.run(thenable.then, thenable, [(value) => this.settle(onValue, value), (error) => this.settle(onError, error)])
+    } catch (error) {
+      return this.settle(rethrow, error)
     }
   }
+
+  private settle (next: Callback, outcome: unknown): unknown {
+    const { lifetime } = this
+    if (!this.isSettled) {
+      this.isSettled = true
+      if (this.givesPayload) trackPayload(lifetime, outcome)
+      lifetime.running--
+    }
+    return lifetime.step(next, undefined, [outcome])
+  }
+}
+
+function rethrow (error: unknown): never {
+  throw error
 }

@@ -1,6 +1,7 @@
 /** A stream that is sent runs the application's code as it is read, and a read can outlast the response. */
 import { errorMonitor } from 'node:events'
 import { finished, type Readable } from 'node:stream'
+import type { Ending } from './ending.js'
 import type { Lifetime } from './lifetime.js'
 
 // Each onSend hook hands the same stream on.
@@ -10,9 +11,9 @@ export function trackPayload (lifetime: Lifetime, payload: unknown): void {
   if (typeof payload !== 'object' || payload === null) return
   const { pipe, getReader } = payload as Partial<Readable & ReadableStream>
   if (typeof pipe === 'function') {
-    if (isNew(lifetime, payload)) trackNodeStream(lifetime, payload as Readable)
+    if (isNew(lifetime, payload)) trackNodeStream(lifetime.follow(), payload as Readable)
   } else if (typeof getReader === 'function') {
-    if (isNew(lifetime, payload)) trackWebStream(lifetime, payload as ReadableStream)
+    if (isNew(lifetime, payload)) trackWebStream(lifetime.follow(), payload as ReadableStream)
   } else if ((payload as Partial<Record<symbol, unknown>>)[Symbol.toStringTag] === 'Response') {
     trackPayload(lifetime, (payload as Response).body)
   }
@@ -25,23 +26,23 @@ function isNew (lifetime: Lifetime, stream: object): boolean {
 }
 
 // Not 'close': a destroyed stream emits it while its last read still runs.
-function trackNodeStream (lifetime: Lifetime, stream: Readable): void {
+function trackNodeStream (ending: Ending, stream: Readable): void {
   if (typeof stream.on !== 'function' || stream.readableEnded || stream.errored) return
   // One that a hook has dropped unread runs no code, unless it has a writer.
-  const wait = lifetime.wait(() => stream.readableFlowing === null && !('write' in stream))
-  stream.on('end', () => lifetime.endWait(wait))
+  const wait = ending.wait(() => stream.readableFlowing === null && !('write' in stream))
+  stream.on('end', () => ending.endWait(wait))
   // A listener for 'error' itself would hide an error that no one handles.
   stream.on(errorMonitor, (error) => {
-    if (isOwnFailure(error)) lifetime.endWait(wait)
+    if (isOwnFailure(error)) ending.endWait(wait)
   })
 }
 
 // A web stream does not tell a cancel from its own end, so only a response that has read it to the end is proof.
-function trackWebStream (lifetime: Lifetime, stream: ReadableStream): void {
-  const wait = lifetime.wait(() => lifetime.delivered && stream.locked)
+function trackWebStream (ending: Ending, stream: ReadableStream): void {
+  const wait = ending.wait(() => ending.delivered && stream.locked)
   if (!(stream instanceof ReadableStream)) return
   finished(stream as unknown as Readable, (error) => {
-    if (error && isOwnFailure(error)) lifetime.endWait(wait)
+    if (error && isOwnFailure(error)) ending.endWait(wait)
   })
 }
 

@@ -4,7 +4,7 @@ import { createContextReader, precedeHooks, wrapRoute } from './internals.js'
 import { kLifetime, Lifetime, type Registration, type TrackedRequest } from './lifetime.js'
 import { registrationOf } from './registrations.js'
 import { trackCalls } from './track-calls.js'
-import { trackReply } from './track-reply.js'
+import { trackReplies } from './track-reply.js'
 
 interface Route {
   readonly registration: Registration
@@ -36,23 +36,23 @@ export function trackRequests (instance: FastifyInstance): void {
     if (lifetime === undefined || lifetime === null) {
       const { registration, isSeen } = routeOf(request)
       lifetime = request[kLifetime] = new Lifetime(registration, request)
-      if (!isSeen) lifetime.wait('done')
-    } else if (reply === undefined || lifetime.hasReply) {
-      return lifetime
+      lifetime.attach(reply)
+      if (!isSeen) lifetime.follow().wait('done')
+    } else if (reply !== undefined && lifetime.reply === undefined) {
+      lifetime.attach(reply)
     }
-    lifetime.follow(reply)
-    if (reply !== undefined) trackReply(lifetime, reply)
+    if (reply !== undefined) trackReplies(reply)
     return lifetime
   }
 
   function beforeOtherHooks (request: FastifyRequest, reply: FastifyReply, done: HookHandlerDoneFunction): void {
-    begin(request, reply).run(done, undefined, [])
+    begin(request, reply).step(done, undefined, [])
   }
 
   function provideReply (request: FastifyRequest, reply: FastifyReply, done: HookHandlerDoneFunction): void {
     const lifetime = begin(request, reply)
     lifetime.seedReply()
-    lifetime.run(done, undefined, [])
+    lifetime.step(done, undefined, [])
   }
 
   // A hook that was added earlier may use the injector, answer the request or stall, all before ours has its turn.

@@ -57,7 +57,17 @@ export function wasDelivered (request: RawRequest, response: ServerResponse): bo
   return request.httpVersionMajor === 2 ? !request.stream?.rstCode : !request.socket?.errored
 }
 
-/** Whether anyone but `watchResponse` waits for a `close` event, and so may be about to run. */
-export function hasCloseListeners (request: RawRequest, response: ServerResponse): boolean {
-  return response.listenerCount('close') > 1 || (request.listenerCount?.('close') ?? 0) > 0
+/** Whether the response is sure to close, and to show afterwards that it has: it is HTTP/1, and has a real socket to itself. */
+export function isPlainTransport (request: RawRequest, response: ServerResponse): boolean {
+  return request.httpVersionMajor === 1 && response.socket instanceof Socket && response.closed === false
+}
+
+/** Whether anyone else waits for a `close` event, and so may be about to run. `ours` is how many listeners are not theirs. */
+export function hasCloseListeners (request: RawRequest, response: ServerResponse, ours: number): boolean {
+  return response.listenerCount('close') > ours || (request.listenerCount?.('close') ?? 0) > 0
+}
+
+/** The same for a response that is not watched, counting `finish` too, which runs the `onResponse` hooks. One listener of that is Node's. */
+export function hasEndListeners (request: RawRequest, response: ServerResponse): boolean {
+  return response.listenerCount('finish') > 1 || hasCloseListeners(request, response, 0)
 }
