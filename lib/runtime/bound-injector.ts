@@ -9,7 +9,7 @@ import { Injector, type MembersInjector, type RequestInjector } from './injector
 import { own } from './interpret.js'
 import { logFailure } from './log.js'
 import type { Plan } from './plan.js'
-import { pack, type Slots } from './slots.js'
+import { pack } from './slots.js'
 import type { Table } from './table.js'
 
 /**
@@ -110,7 +110,7 @@ export class BoundInjector extends Injector {
     if (plan === undefined) return
     if (context.seedOf(plan) !== undefined) throw alreadySeeded(plan.name)
     const { field } = plan.action as { field?: 'request' | 'reply' }
-    if (field === undefined) (context.slots as Slots)[plan.slot] = pack(value)
+    if (field === undefined) context.keep(plan, value)
     else context[field] = pack(value)
     own(plan, context, value)
   }

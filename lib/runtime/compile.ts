@@ -9,7 +9,7 @@ import { interpret, own } from './interpret.js'
 import { AT_ONCE } from './mode.js'
 import type { Plan } from './plan.js'
 import { run } from './run.js'
-import { NOTHING } from './slots.js'
+import { NO_SLOTS, NOTHING } from './slots.js'
 
 type Compiled = (context: Context) => unknown
 
@@ -51,21 +51,35 @@ class Writer {
 
   write (plan: Plan): string {
     const result = this.#valueOf(plan, [])
-    const outside = plan.needsRequest ? `if (slots === undefined) return ${this.#constant(interpreting(plan))}(context)` : ''
-    const unwind = this.#constant(unwinding(this.#chains))
+    const body = `let at = 0
+      try {
+        ${this.#lines.join('\n')}
+        return ${result}
+      } catch (thrown) {
+        throw ${this.#constant(unwinding(this.#chains))}(thrown, at)
+      }`
+    const functions = plan.needsRequest ? this.#inRequest(plan, body) : `return function plan (context) { ${body} }`
     // V8 shares one compiled function among equal sources, and then cannot treat their constants as such. So each gets a number.
     return `'use strict' // plan ${serial++}
       const ${this.constants.map((_, index) => `k${index} = constants[${index}]`).join(', ')}
-      return function plan (context) {
+      ${functions}`
+  }
+
+  /**
+   * The body stands twice. The copy for a request that holds nothing yet makes slots that fit this plan, and V8, seeing
+   * them empty, drops every test of them and leaves a straight line of `new`.
+   */
+  #inRequest (plan: Plan, body: string): string {
+    return `function Slots () { ${[...this.#built].map(({ slot }) => `this.${slot} = undefined;`).join(' ')} }
+      function inUsedScope (context) {
         const slots = context.slots
-        ${outside}
-        let at = 0
-        try {
-          ${this.#lines.join('\n')}
-          return ${result}
-        } catch (thrown) {
-          throw ${unwind}(thrown, at)
-        }
+        if (slots === undefined) return ${this.#constant(interpreting(plan))}(context)
+        ${body}
+      }
+      return function plan (context) {
+        if (context.slots !== ${this.#constant(NO_SLOTS)}) return inUsedScope(context)
+        const slots = context.slots = new Slots()
+        ${body}
       }`
   }
 

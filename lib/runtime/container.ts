@@ -14,7 +14,7 @@ import type { Ledger } from './ledger.js'
 import { logForcedClose, logLifecycle, type Log } from './log.js'
 import { resolveOptions, type InjectorOptions, type ResolvedOptions } from './options.js'
 import { Plans } from './plan.js'
-import { Slots } from './slots.js'
+import { NO_SLOTS } from './slots.js'
 import { start, type Awaited } from './start.js'
 import { Table } from './table.js'
 
@@ -110,14 +110,14 @@ export class Container {
   createScope (table: Table): Context {
     if (this.isClosing) throw closed(false)
     this.retain()
-    const context = new Context(this, new Slots(), undefined)
+    const context = new Context(this, NO_SLOTS, undefined)
     context.injector = new BoundInjector(table, context)
     return context
   }
 
   /** Opens a scope whose end a host decides. It may be for a request that is still running during the close. */
   openScope (lifetime: RequestLifetime, request: unknown, reply: unknown): RequestScope {
-    const context = new Context(this, new Slots(), lifetime)
+    const context = new Context(this, NO_SLOTS, lifetime)
     context.injector = new BoundInjector(this.table, context)
     context.request = request
     context.reply = reply

@@ -3,7 +3,7 @@ import type { Injector } from './injector.js'
 import { Ledger } from './ledger.js'
 import type { Log } from './log.js'
 import type { Plan } from './plan.js'
-import type { Slots } from './slots.js'
+import { NO_SLOTS, pack, Slots } from './slots.js'
 
 /** How a host, such as the plugin, decides when a request has ended. */
 export interface RequestLifetime {
@@ -30,7 +30,7 @@ export class Context {
   /** Absent while there is nothing to wait for or to dispose, as in most requests. */
   ledger: Ledger | undefined = undefined
 
-  constructor (readonly container: Container, readonly slots: Slots | undefined, readonly lifetime: RequestLifetime | undefined) {}
+  constructor (readonly container: Container, public slots: Slots | undefined, readonly lifetime: RequestLifetime | undefined) {}
 
   get log (): Log | undefined {
     return this.lifetime === undefined ? this.container.logger : this.lifetime.log as Log
@@ -43,6 +43,11 @@ export class Context {
   /** What was seeded for the plan, still packed. */
   seedOf ({ action, slot }: Plan): unknown {
     return action.kind === 'seed' && action.field !== undefined ? this[action.field] : this.slots?.[slot]
+  }
+
+  keep ({ slot }: Plan, value: unknown): void {
+    if (this.slots === NO_SLOTS) this.slots = new Slots();
+    (this.slots as Slots)[slot] = pack(value)
   }
 
   openLedger (): Ledger {

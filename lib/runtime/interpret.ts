@@ -12,7 +12,7 @@ import { AT_ONCE, modeOf, type Mode } from './mode.js'
 import { Pending } from './pending.js'
 import type { Plan } from './plan.js'
 import { run } from './run.js'
-import { pack, unpack } from './slots.js'
+import { unpack } from './slots.js'
 
 /** Gives the plan's value or, only if the mode can wait, a `Pending`. Throws a `Failure`. `given` are the arguments of a factory's call. */
 export function interpret (plan: Plan, context: Context, outer: Mode, given?: unknown[]): unknown {
@@ -79,13 +79,13 @@ function fromRequest (plan: Plan, context: Context, mode: Mode): unknown {
 
   const result = produce(plan, context, mode)
   if (!isPending(plan, result)) {
-    slots[plan.slot] = pack(result)
+    context.keep(plan, result)
     return result
   }
   const underway = context.openLedger().pending ??= new Map()
   const pending = result.chain((value) => {
     underway.delete(plan)
-    slots[plan.slot] = pack(value)
+    context.keep(plan, value)
     return value
   }, (thrown) => {
     underway.delete(plan)

@@ -6,11 +6,8 @@ export class Slots {
   [slot: string]: unknown
 }
 
-// V8 fixes how many properties fit inside the objects of a class from the first few that it sees.
-for (let sample = 0; sample < 8; sample++) {
-  const slots = new Slots()
-  for (let index = 0; index < 10; index++) slots[`room${index}`] = slots
-}
+/** Shared by all requests that hold nothing yet. */
+export const NO_SLOTS = Object.freeze(new Slots())
 
 /** Kept in place of `undefined`, which marks an empty slot. */
 export const NOTHING = Symbol('nothing')
