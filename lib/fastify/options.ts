@@ -7,12 +7,12 @@ import { timeLeftToLoad } from './internals.js'
 /** The options of `diPlugin`: those of `createInjector`, and two more. An array in their place is the modules. */
 export interface DiPluginOptions extends InjectorOptions {
   /** Without any, only declared classes can be injected. */
-  readonly modules?: readonly Module[] | Module
+  readonly modules?: readonly Module[] | Module | undefined
   /**
    * How many milliseconds a request's injector stays open, once the connection is done with, for code whose end
    * cannot be seen: a callback that has not called back, or an abandoned stream. Default: 10,000.
    */
-  readonly abortGrace?: number
+  readonly abortGrace?: number | undefined
 }
 
 export interface ReadOptions {
