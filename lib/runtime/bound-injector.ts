@@ -105,7 +105,7 @@ export class BoundInjector extends Injector {
 
   seed (key: unknown, value: unknown): void {
     const context = openRequest(this.#context, 'seed()')
-    const asked = this.#table.planOf(key, context)
+    const asked = this.#table.seedPlanOf(key, context)
     const plan = asked.action.kind === 'seed' ? asked : seedBehind(asked)
     if (plan === undefined) return
     if (context.seedOf(plan) !== undefined) throw alreadySeeded(plan.name)

@@ -21,7 +21,7 @@ let serial = 0
 
 /** `undefined` if the plan is better left to the interpreter, or if this process may not generate code. */
 export function compile (plan: Plan): Compiled | undefined {
-  if (!isAllowed || plan.mayWait() || !canInline(plan, BUDGET)) return undefined
+  if (!isAllowed || !canInline(plan, BUDGET)) return undefined
   const writer = new Writer()
   const source = writer.write(plan)
   try {
@@ -103,11 +103,11 @@ class Writer {
     if (this.#built.has(plan)) {
       // The code above has filled the slot, or has skipped that because a dependent of it was built already.
       this.#lines.push(`let ${name} = slots.${plan.slot}; ${unpack}`)
+    } else if (action.kind === 'seed' || (plan.keeper === 'request' && plan.isInterpreted)) {
+      this.#lines.push(`let ${name} = ${action.kind === 'seed' && action.field !== undefined ? `context.${action.field}` : `slots.${plan.slot}`};`)
+      this.#lines.push(`if (${name} === undefined || ${name} === ${nothing}) { ${this.#at(above)} ${name} = ${this.#constant(interpreting(plan))}(context); }`)
     } else if (!canInline(plan, this.#budget)) {
       this.#lines.push(`${this.#at(above)} const ${name} = ${this.#constant(running(plan))}(context);`)
-    } else if (action.kind === 'seed') {
-      this.#lines.push(`let ${name} = ${action.field === undefined ? `slots.${plan.slot}` : `context.${action.field}`};`)
-      this.#lines.push(`if (${name} === undefined || ${name} === ${nothing}) { ${this.#at(above)} ${name} = ${this.#constant(interpreting(plan))}(context); }`)
     } else if (action.kind !== 'make') {
       this.#budget--
       return this.#valueOf(plan.dependencies[0], [...above, plan.node])
@@ -152,5 +152,5 @@ function running (plan: Plan): Compiled {
 }
 
 function unwinding (chains: ReadonlyArray<readonly Node[]>): (thrown: unknown, at: number) => Failure {
-  return (thrown, at) => chains[at].reduceRight((failure, node) => Failure.through(node, failure), Failure.from(thrown))
+  return (thrown, at) => Failure.along(chains[at], thrown)
 }

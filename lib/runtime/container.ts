@@ -33,7 +33,7 @@ export class Container {
   readonly singletons = new Context(this, undefined, undefined)
   /** Owns nothing: what is built here belongs to whoever asked. */
   readonly caller = new Context(this, undefined, undefined)
-  /** The open requests that have something to dispose. */
+  /** The open requests, and the singletons under construction, that have something to dispose. */
   readonly ledgers = new Set<Ledger>()
   readonly awaited = new Set<Awaited>()
   singletonCount = 0
@@ -54,7 +54,7 @@ export class Container {
     this.logger = options.logger
     this.plans = parent?.plans ?? new Plans((node) => owners.get(node.level.home) as Container)
     this.table = new Table(this, level)
-    this.injector = this.singletons.injector = this.caller.injector = new BoundInjector(this.table, this.caller)
+    this.injector = this.caller.injector = new BoundInjector(this.table, this.caller)
     this.isUsable = graph.stage !== 'tool'
     owners.set(level, this)
     if (parent !== undefined) parent.#children.add(this)
@@ -134,10 +134,9 @@ export class Container {
   }
 
   #count (change: number): void {
-    if (this.closed) return
-    this.#open += change
-    if (this.#open === 0) this.#wake?.()
-    if (this.parent !== undefined) this.parent.#count(change)
+    for (let owner = this as Container | undefined; owner !== undefined && !owner.closed; owner = owner.parent) {
+      if ((owner.#open += change) === 0) owner.#wake?.()
+    }
   }
 
   /** Only the first caller hears of failures. */
@@ -151,7 +150,10 @@ export class Container {
   }
 
   #shutDown (patience: number | undefined): Promise<DisposalFailure[]> {
-    return this.#shutdown?.then(() => []) ?? (this.#shutdown = this.#dispose(patience))
+    if (this.#shutdown !== undefined) return this.#shutdown.then(() => [])
+    // Set ahead, for a disposer that calls close.
+    this.#shutdown = Promise.resolve([])
+    return (this.#shutdown = this.#dispose(patience))
   }
 
   async #dispose (patience: number | undefined): Promise<DisposalFailure[]> {

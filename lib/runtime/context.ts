@@ -2,6 +2,7 @@ import type { Container } from './container.js'
 import type { Injector } from './injector.js'
 import { Ledger } from './ledger.js'
 import type { Log } from './log.js'
+import { DONE, type Pending } from './pending.js'
 import type { Plan } from './plan.js'
 import { NO_SLOTS, pack, Slots } from './slots.js'
 
@@ -16,11 +17,9 @@ export interface RequestLifetime {
   signal (): AbortSignal
 }
 
-export const CLOSED: Promise<void> = Promise.resolve()
-
 /**
- * Where a plan runs, and who owns what it builds. There is one for each request, which alone has `slots`, and two for
- * each injector: one for its singletons, and one for what its callers take away.
+ * Where a plan runs, and who owns what it builds. There is one for each request, which alone has `slots`, and one
+ * for each singleton while it is built. An injector has two: one for its singletons, and one for what its callers take away.
  */
 export class Context {
   declare injector: Injector
@@ -40,6 +39,15 @@ export class Context {
     return !this.isClosed && this.container.isUsable && (this.lifetime === undefined || this.ledger !== undefined || !this.lifetime.isOver())
   }
 
+  get hasEnded (): boolean {
+    return this.isClosed || this.container.closed
+  }
+
+  /** A factory that is still running is the request's code too, and may be using the request's objects. */
+  holdFor (pending: Pending): void {
+    if (this.slots !== undefined) this.openLedger().hold(pending.promise)
+  }
+
   /** What was seeded for the plan, still packed. */
   seedOf ({ action, slot }: Plan): unknown {
     return action.kind === 'seed' && action.field !== undefined ? this[action.field] : this.slots?.[slot]
@@ -53,7 +61,7 @@ export class Context {
   openLedger (): Ledger {
     if (this.ledger !== undefined) return this.ledger
     this.ledger = new Ledger(this)
-    if (this.slots !== undefined && !this.isClosed) {
+    if (!this.hasEnded && this !== this.container.singletons) {
       this.container.ledgers.add(this.ledger)
       if (this.lifetime !== undefined) this.container.retain()
       this.lifetime?.watch()
@@ -66,6 +74,6 @@ export class Context {
     if (this.ledger !== undefined) return this.ledger.close()
     if (!this.isClosed && this.lifetime === undefined) this.container.release()
     this.isClosed = true
-    return CLOSED
+    return DONE
   }
 }

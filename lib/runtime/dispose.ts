@@ -26,18 +26,28 @@ function disposerOf (value: unknown): Function | undefined {
   return typeof method === 'function' ? method : undefined
 }
 
-/** Disposes one at a time, dependents first, and goes on past a failure. `owned` is in the order of construction. */
-export async function dispose (owned: readonly Owned[], log: Log | undefined): Promise<DisposalFailure[]> {
-  const failures: DisposalFailure[] = []
-  const isLogged = isDebugOn(log)
-  for (const { node, value } of owned.length > 1 ? inDependencyOrder(onceEach(owned)).reverse() : owned) {
-    const since = isLogged ? performance.now() : 0
+/** What failed. It is a promise only if a disposer was async. */
+export type Disposal = DisposalFailure[] | Promise<DisposalFailure[]>
+
+/** Disposes one at a time, dependents first, and goes on past a failure. `owned` is in the order of construction, and is used up. */
+export function dispose (owned: Owned[], log: Log | undefined): Disposal {
+  return disposeFromEnd(owned.length > 1 ? inDependencyOrder(onceEach(owned)) : owned, isDebugOn(log) ? log : undefined, [])
+}
+
+function disposeFromEnd (stack: Owned[], debugLog: Log | undefined, failures: DisposalFailure[]): Disposal {
+  for (let entry = stack.pop(); entry !== undefined; entry = stack.pop()) {
+    const key = entry.node.name
+    const since = debugLog === undefined ? 0 : performance.now()
     try {
-      const result = disposeOne(node, value)
-      if (result !== undefined) await result
-      if (isLogged) logDisposed(log, node.name, since)
+      const result = disposeOne(entry.node, entry.value)
+      if (result !== undefined) {
+        return Promise.resolve(result)
+          .then(() => logDisposed(debugLog, key, since), (error: unknown) => failures.push({ key, error }))
+          .then(() => disposeFromEnd(stack, debugLog, failures))
+      }
+      logDisposed(debugLog, key, since)
     } catch (error) {
-      failures.push({ key: node.name, error })
+      failures.push({ key, error })
     }
   }
   return failures

@@ -51,7 +51,7 @@ function execute (plan: Plan, context: Context, canWait: boolean, given?: unknow
 }
 
 function reporting (pending: Pending, context: Context): Pending {
-  return new Pending(pending.promise.catch((thrown: unknown) => { throw report(thrown, context) }))
+  return pending.rescue((thrown) => { throw report(thrown, context) })
 }
 
 /** Logs a failure, once however many nested calls it passes through, and gives the error that the caller is to see. */

@@ -25,6 +25,11 @@ export class Failure {
     return new Failure(inner.describe, node, inner)
   }
 
+  /** `chain` is outermost first. */
+  static along (chain: readonly Node[], thrown: unknown): Failure {
+    return chain.reduceRight((failure, node) => Failure.through(node, failure), Failure.from(thrown))
+  }
+
   /** Outermost first. */
   get chain (): Node[] {
     const chain: Node[] = []

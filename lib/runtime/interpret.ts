@@ -4,7 +4,7 @@ import type { Action, Make } from '../graph/node.js'
 import type { Key } from '../keys/key.js'
 import type { ScopeFunction } from '../modules/binder.js'
 import { runOutsideRequests } from './ambient.js'
-import type { Context } from './context.js'
+import { Context } from './context.js'
 import { contextualValue, lazyValue } from './contextual-values.js'
 import { needsDisposal } from './dispose.js'
 import { Failure } from './failure.js'
@@ -25,11 +25,7 @@ export function interpret (plan: Plan, context: Context, outer: Mode, given?: un
   } catch (thrown) {
     throw Failure.through(plan.node, thrown)
   }
-  return isPending(plan, result) ? result.chain(same, (thrown) => { throw Failure.through(plan.node, thrown) }) : result
-}
-
-function same (value: unknown): unknown {
-  return value
+  return isPending(plan, result) ? result.rescue((thrown) => { throw Failure.through(plan.node, thrown) }) : result
 }
 
 function isPending (plan: Plan, result: unknown): result is Pending {
@@ -49,21 +45,33 @@ function fromSingletons (plan: Plan, mode: Mode): unknown {
   if (plan.isConstructing) throw Failure.of(askedWhileBuilding)
   if (plan.pending !== undefined) return join(plan.pending, mode)
 
+  // In a context of its own, so that the transients of one that fails can be disposed without the rest.
+  const { owner } = plan
+  const context = new Context(owner, undefined, undefined)
+  context.injector = owner.injector
   const keep = (value: unknown): unknown => {
+    context.ledger?.handOver(owner.singletons.openLedger())
     plan.pending = undefined
     plan.value = value
     plan.isConstant = true
-    if (plan.node.key !== undefined) plan.owner.singletonCount++
+    plan.waits = false
+    if (plan.node.key !== undefined) owner.singletonCount++
     return value
   }
-  const { singletons } = plan.owner
-  assertOpen(singletons)
-  const result = runOutsideRequests(() => produce(plan, singletons, mode))
-  if (!isPending(plan, result)) return keep(result)
-  return (plan.pending = result.chain(keep, (thrown) => {
+  const fail = (thrown: unknown): never => {
     plan.pending = undefined
+    context.openLedger().abandon()
     throw thrown
-  }))
+  }
+
+  let result: unknown
+  try {
+    assertOpen(context)
+    result = runOutsideRequests(() => produce(plan, context, mode))
+  } catch (thrown) {
+    return fail(thrown)
+  }
+  return isPending(plan, result) ? (plan.pending = result.chain(keep, fail)) : keep(result)
 }
 
 function fromRequest (plan: Plan, context: Context, mode: Mode): unknown {
@@ -147,8 +155,7 @@ function produce (plan: Plan, context: Context, mode: Mode, given?: unknown[]): 
       return act(plan, action as never, context, mode, values, given)
     })
     : act(plan, action as never, context, mode, values, given)
-  // A factory that is still running is the request's code too, and may be using the request's objects.
-  if (context.slots !== undefined && isPending(plan, result)) context.openLedger().hold(result.promise)
+  if (isPending(plan, result)) context.holdFor(result)
   return result
 }
 
@@ -157,8 +164,8 @@ function resolve (parent: Plan, plan: Plan, context: Context, mode: Mode): unkno
   return parent.isInterpreted ? run(plan, context, mode) : interpret(plan, context, mode)
 }
 
-function assertOpen (context: Context): void {
-  if (context.isClosed) throw Failure.of((path) => closed(context.slots !== undefined, path.at(-1)))
+export function assertOpen (context: Context, name?: string): void {
+  if (context.hasEnded) throw Failure.of((path) => closed(context.slots !== undefined, name ?? path.at(-1)))
 }
 
 function make (plan: Plan, action: Make, context: Context, mode: Mode, values: unknown[], given?: unknown[]): unknown {
@@ -198,8 +205,9 @@ function adopt (plan: Plan, context: Context, mode: Mode, value: unknown, since:
   return value
 }
 
+/** What a caller takes away is its own to dispose, unless the close means that it will never arrive. */
 export function own ({ node }: Plan, context: Context, value: unknown): void {
-  if (needsDisposal(node, value) && context !== context.container.caller) context.openLedger().own(node, value)
+  if (needsDisposal(node, value) && (context !== context.container.caller || context.hasEnded)) context.openLedger().own(node, value)
 }
 
 /** An object is owned once its `onStart` has ended, however that ends, so that a rollback does not dispose it in mid-start. */
@@ -211,7 +219,7 @@ function start (plan: Plan, context: Context, value: unknown): Pending {
     isOwned = true
   }
   // A microtask later, so that the hook finds its own object pending if it asks for it.
-  const started = Promise.resolve().then(() => context.isClosed ? undefined : onStart?.(value)).finally(finish)
+  const started = Promise.resolve().then(() => context.hasEnded ? undefined : onStart?.(value)).finally(finish)
   return watched(plan, context, Pending.resolving(started), finish).chain(() => {
     assertOpen(context)
     return value

@@ -31,8 +31,8 @@ export function elapsed (since: number): number {
 export class Trace {
   constructor (private readonly log: Log, private readonly chain: readonly Node[] = []) {}
 
-  into (node: Node): Trace {
-    return new Trace(this.log, [...this.chain, node])
+  into (...nodes: Node[]): Trace {
+    return new Trace(this.log, this.chain.concat(nodes))
   }
 
   constructed ({ key, name, scope }: Node, since: number): void {
@@ -45,8 +45,8 @@ export class Trace {
   }
 }
 
-export function logDisposed (log: Log, key: string, since: number): void {
-  log.debug({ di: { event: 'dispose', key, ms: elapsed(since) } }, `disposed ${key}`)
+export function logDisposed (log: Log | undefined, key: string, since: number): void {
+  log?.debug({ di: { event: 'dispose', key, ms: elapsed(since) } }, `disposed ${key}`)
 }
 
 /** A client's mistake, such as a bad API key, is not the server's error. */

@@ -1,5 +1,7 @@
 export function ignore (): void {}
 
+export const DONE: Promise<void> = Promise.resolve()
+
 /** Keeps a thenable value, such as a reply, from being awaited on its way through a promise. */
 export interface Box {
   readonly value: unknown
@@ -28,5 +30,10 @@ export class Pending {
       const result = next(value)
       return result instanceof Pending ? result.promise : { value: result }
     }, failed))
+  }
+
+  /** Changes what it fails with. */
+  rescue (failed: (thrown: unknown) => never): Pending {
+    return new Pending(this.promise.catch(failed))
   }
 }

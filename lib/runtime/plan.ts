@@ -3,6 +3,7 @@ import { CustomScope } from '../keys/scopes.js'
 import type { Container } from './container.js'
 import type { Context } from './context.js'
 import type { Pending } from './pending.js'
+import type { Prerequisite } from './prerequisites.js'
 
 /** A node, ready to run: its dependencies at hand, and a place for what it keeps. */
 export class Plan {
@@ -12,8 +13,13 @@ export class Plan {
   readonly needsRequest: boolean
   /** How much stack it may use, in links of a chain. */
   readonly weight: number
-  /** Whether something under it is async. It is cleared once that is all built. */
+  /** Whether it, or something under it, is async. A singleton stops waiting once it is built. */
   waits: boolean
+  /** Whether the wait is part of its own construction, and cannot all be done ahead of it. */
+  readonly waitsItself: boolean
+  /** Whether generated code leaves it to the interpreter. */
+  readonly isInterpreted: boolean
+  prerequisites: readonly Prerequisite[] | undefined = undefined
 
   /** Whether `value` is what it gives, now and for ever. */
   isConstant: boolean
@@ -37,6 +43,12 @@ export class Plan {
     this.needsRequest = scope === 'request' || node.holdsRequest !== undefined
     this.weight = node.height + 3
     this.waits = node.async || dependencies.some((dependency) => dependency.waits)
+    // What no scope keeps cannot be built ahead, and neither can an option that is not chosen yet.
+    this.waitsItself = this.waits && (
+      this.keeper === 'singleton' || action.kind === 'choice' || (action.kind === 'make' && action.async === true) ||
+      dependencies.some((dependency) => dependency.waitsItself && dependency.keeper === 'transient')
+    )
+    this.isInterpreted = this.waitsItself || this.keeper === 'custom' || action.kind === 'choice' || (action.kind === 'make' && action.assisted === true)
   }
 
   /** The name of the key that it gives, for messages. */
@@ -44,18 +56,6 @@ export class Plan {
     let { node } = this as Plan
     while (node.name === '' && node.edges.length > 0) node = node.edges[0].node
     return node.name === '' ? 'that dependency' : node.name
-  }
-
-  /** Whether generated code leaves it to the interpreter, for good or until what it waits for is built. */
-  get isInterpreted (): boolean {
-    const { action } = this
-    return this.waits || this.keeper === 'custom' || action.kind === 'choice' || (action.kind === 'make' && action.assisted === true)
-  }
-
-  /** Whether running it could still have to wait. */
-  mayWait (): boolean {
-    this.waits &&= !this.isConstant && (this.node.async || this.dependencies.some((dependency) => dependency.mayWait()))
-    return this.waits
   }
 }
 

@@ -2,7 +2,7 @@ import { toCreationError, type Fault } from '../errors/fault.js'
 import { startFailed, startTimeout } from '../errors/run-faults.js'
 import { isAssisted } from '../graph/check.js'
 import type { Node } from '../graph/node.js'
-import { trailOf } from '../graph/trails.js'
+import { trailOf, Trails } from '../graph/trails.js'
 import type { Stage } from '../keys/built-in-keys.js'
 import type { Container } from './container.js'
 import { endsWithin } from './deadline.js'
@@ -21,7 +21,7 @@ export interface Awaited {
 
 /** Builds the new nodes that the stage builds at boot. If that fails, closes the container and throws a `CreationError`. */
 export async function start (container: Container, nodes: readonly Node[]): Promise<void> {
-  const fault = await build(container, nodes.filter((node) => startsAtBoot(node, container.graph.stage)))
+  const fault = await build(container, nodes)
   if (fault === undefined) return
   await container.rollBack()
   throw toCreationError([fault])
@@ -32,18 +32,25 @@ function startsAtBoot (node: Node, stage: Stage): boolean {
   return stage === 'production' || node.eager || node.async
 }
 
+function turnOf ({ origin, key, onStart }: Node): number {
+  // A value is open already, so it must be owned before anything can fail.
+  if (origin === 'value' && onStart === undefined) return 0
+  // An object given to requestInjection may be bound as a value, and so be used by the rest.
+  return key === undefined ? 1 : 2
+}
+
 async function build (container: Container, nodes: readonly Node[]): Promise<Fault | undefined> {
   const mode = modeOf(container.logger, true)
   const waits: Array<Promise<unknown>> = []
   try {
-    // Objects given to requestInjection come first: they may be bound as values, and so be used by the rest.
-    for (const node of [...nodes.filter(({ key }) => key === undefined), ...nodes.filter(({ key }) => key !== undefined)]) {
+    for (const node of nodes.filter((each) => startsAtBoot(each, container.graph.stage)).sort((a, b) => turnOf(a) - turnOf(b))) {
       const result = interpret(container.plans.of(node), container.caller, mode)
       if (result instanceof Pending) waits.push(result.promise)
     }
     if (waits.length === 0 || await endsWithin(Promise.all(waits), container.options.startTimeout)) return undefined
   } catch (thrown) {
-    return startFailed(trailOf(Failure.from(thrown).chain), report(thrown, container.caller))
+    const { chain } = Failure.from(thrown)
+    return startFailed(trailOf([...new Trails(nodes).chainTo(chain[0]), ...chain.slice(1)]), report(thrown, container.caller))
   }
 
   const awaited = [...container.family()].flatMap((member) => [...member.awaited])

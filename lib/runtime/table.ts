@@ -12,6 +12,7 @@ import type { Plan } from './plan.js'
 export class Table {
   // Weak, because a wrapper around a new forward() is a new dependency on each call.
   readonly #plans = new WeakMap<object, Plan>()
+  #lastSeed: { readonly key: unknown, readonly plan: Plan } | undefined = undefined
   /** The classes that were given to `injectMembers` or `getMembersInjector`. */
   readonly members = new Map<ClassKey, Plan>()
 
@@ -19,6 +20,12 @@ export class Table {
 
   planOf (dependency: unknown, context: Context): Plan {
     return this.#plans.get(dependency as object) ?? this.#add(dependency, context)
+  }
+
+  /** The same, for `seed`, which tends to be given one key over and over. */
+  seedPlanOf (key: unknown, context: Context): Plan {
+    if (this.#lastSeed === undefined || this.#lastSeed.key !== key) this.#lastSeed = { key, plan: this.planOf(key, context) }
+    return this.#lastSeed.plan
   }
 
   #add (dependency: unknown, context: Context): Plan {
