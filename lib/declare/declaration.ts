@@ -1,4 +1,4 @@
-import { describeError, describeType } from '../errors/fault.js'
+import { notAList, unreadableDeclaration } from '../errors/declaration-faults.js'
 import type { Problem } from '../errors/module-faults.js'
 import type { Source } from '../errors/source.js'
 import type { ClassKey } from '../keys/key.js'
@@ -34,7 +34,7 @@ export function declarationOf (type: ClassKey): Declaration {
     declaration.declared ||= declaration.members.length > 0 || declaration.problems.length > 0
   } catch (error) {
     declaration.declared = true
-    declaration.problems.push({ what: 'threw when its declaration was read', detail: describeError(error), fix: 'Keep the getters of inject, scope and injectMembers free of work.' })
+    declaration.problems.push(unreadableDeclaration(error))
   }
   return declaration
 }
@@ -43,7 +43,7 @@ function addOwn (declaration: Declaration, owner: ClassKey, type: ClassKey): voi
   const notes = notesOn(owner)
   const decorator = notes.findLast((note) => note.decorator === 'injectable')
   const options = decorator?.values[0] as InjectableOptions | undefined
-  const own = (name: 'inject' | 'scope'): unknown => options?.[name] ?? (Object.hasOwn(owner, name) ? Reflect.get(owner, name) : undefined)
+  const own = (name: 'inject' | 'scope'): unknown => options?.[name] ?? (Object.hasOwn(owner, name) ? Reflect.get(owner, name, type) : undefined)
   const [list, scope] = [own('inject'), own('scope')]
 
   declaration.declared ||= decorator !== undefined || list !== undefined || isScope(scope) || notes.some((note) => note.placement === 'parameter')
@@ -55,9 +55,7 @@ function addOwn (declaration: Declaration, owner: ClassKey, type: ClassKey): voi
     // A subclass with no constructor of its own has a length of 0, whatever it passes on.
     declaration.required = type.length || owner.length
     declaration.listProblems.length = 0
-    if (list !== undefined && !Array.isArray(list)) {
-      declaration.listProblems.push({ what: `has ${describeType(list)} as its inject list`, fix: 'Write an array of dependencies, such as [Database, optional(Cache)].' })
-    }
+    if (list !== undefined && !Array.isArray(list)) declaration.listProblems.push(notAList(list))
   }
 
   // A scope that is present but undefined is a misspelt Scopes.request, and must not quietly mean transient.

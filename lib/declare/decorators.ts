@@ -1,10 +1,11 @@
+import { withoutBrackets } from '../errors/declaration-faults.js'
 import { toError } from '../errors/fault.js'
-import { unknownOption } from '../errors/module-faults.js'
+import { invalidBinding, unknownOption } from '../errors/module-faults.js'
 import { invalidArgument } from '../errors/run-faults.js'
 import { captureSource } from '../errors/source.js'
 import type { CheckedList, Dependency, Fitting, Resolved, ResolvedList } from '../keys/dependency.js'
 import type { Scope } from '../keys/scopes.js'
-import { noting } from './notes.js'
+import { isDecoratorCall, noting } from './notes.js'
 
 /** What `@injectable` can say of a class. */
 export interface InjectableOptions<Deps extends readonly Dependency[] = readonly Dependency[]> {
@@ -51,6 +52,7 @@ export interface InjectDecorator<Deps extends readonly Dependency[]> {
 /** Marks a field or a method to fill right after construction or, as a legacy decorator, gives a parameter its dependency. */
 export function inject<const Deps extends readonly Dependency[]> (...dependencies: Deps): InjectDecorator<Deps> {
   const told = { decorator: 'inject', values: dependencies, source: captureSource(inject) } as const
+  if (isDecoratorCall(dependencies)) throw toError(invalidBinding('@inject', withoutBrackets('@inject(Key)'), told.source))
   return noting(
     '@inject()',
     told,

@@ -1,4 +1,4 @@
-import { describeType } from '../errors/fault.js'
+import { getterAsField, methodAsField, notMembers } from '../errors/declaration-faults.js'
 import type { Problem } from '../errors/module-faults.js'
 import type { ClassKey } from '../keys/key.js'
 import { lineageOf, notesOn, readMember, type Note, type PrivateAccess } from './notes.js'
@@ -33,13 +33,16 @@ function listedMembers (owner: ClassKey, problems: Problem[]): Member[] {
   const listed = Reflect.get(owner, 'injectMembers') as Record<string | symbol, unknown> | undefined
   if (listed === undefined) return []
   if (typeof listed !== 'object' || listed === null || Array.isArray(listed)) {
-    problems.push({ what: `has ${describeType(listed)} as its injectMembers`, fix: 'Write an object such as { clock: Clock, setAudit: [Audit] }.' })
+    problems.push(notMembers(listed))
     return []
   }
   return Reflect.ownKeys(listed).map((name) => {
     const wanted = listed[name]
-    if (!Array.isArray(wanted)) return { kind: 'field', name, dependencies: [wanted], required: 1 }
-    return { kind: 'method', name, dependencies: wanted, required: arityOf(owner.prototype, name) }
+    if (Array.isArray(wanted)) return { kind: 'method', name, dependencies: wanted, required: arityOf(owner.prototype, name) }
+    const existing = propertyOf(owner.prototype, name)
+    if (typeof existing?.value === 'function') problems.push(methodAsField(String(name)))
+    if (existing?.get !== undefined && existing.set === undefined) problems.push(getterAsField(String(name)))
+    return { kind: 'field', name, dependencies: [wanted], required: 1 }
   })
 }
 
@@ -52,8 +55,14 @@ function decoratedMember (owner: ClassKey, note: Note): Member {
   return { kind: 'method', name, access, required, dependencies: parametersOf(owner, note, stated) ?? [] }
 }
 
+/** Finds an own or inherited property without running its getter. */
+function propertyOf (holder: unknown, name: string | symbol): PropertyDescriptor | undefined {
+  if (holder === null || holder === undefined) return undefined
+  return Object.getOwnPropertyDescriptor(holder, name) ?? propertyOf(Object.getPrototypeOf(holder), name)
+}
+
 function arityOf (holder: unknown, name: string | symbol): number {
-  const method: unknown = Object.getOwnPropertyDescriptor(holder, name)?.value
+  const method: unknown = propertyOf(holder, name)?.value
   return typeof method === 'function' ? method.length : 0
 }
 

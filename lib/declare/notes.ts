@@ -1,5 +1,6 @@
 /** Where decorators leave what they were told, in one form for standard and legacy decorators. */
 import 'reflect-metadata'
+import { misplacedDecorator, NO_DECORATOR_METADATA } from '../errors/declaration-faults.js'
 import { toError } from '../errors/fault.js'
 import { invalidBinding } from '../errors/module-faults.js'
 import type { Source } from '../errors/source.js'
@@ -39,15 +40,21 @@ export function noting (label: string, told: Told, allowed: (note: Note) => bool
   return (...call) => {
     const [holder, note] = isContext(call[1]) ? readStandard(told, call[0], call[1]) : readLegacy(told, call)
     if (holder === undefined || !allowed(note)) {
-      const what = `cannot stand on a ${note.access === undefined ? '' : 'private '}${note.isStatic === true ? 'static ' : ''}${note.placement}`
-      throw toError(invalidBinding(label, holder === undefined ? NO_METADATA : { what, fix }, told.source))
+      const place = `${note.access === undefined ? '' : 'private '}${note.isStatic === true ? 'static ' : ''}${note.placement}`
+      throw toError(invalidBinding(label, holder === undefined ? NO_DECORATOR_METADATA : misplacedDecorator(place, fix), told.source))
     }
     if (!Object.hasOwn(holder, NOTES)) Object.defineProperty(holder, NOTES, { value: [] })
     ownNotes(holder).push(note)
   }
 }
 
-const NO_METADATA = { what: 'was called without decorator metadata', fix: 'Compile with TypeScript 5.2 or later, or another compiler that passes context.metadata.' }
+/** Whether these are the arguments that a compiler gives a member's decorator, as when its brackets are left out. */
+export function isDecoratorCall (call: readonly unknown[]): boolean {
+  const [target, name, third] = call
+  if (isContext(name)) return call.length === 2 && typeof name.addInitializer === 'function'
+  const isOnMember = (typeof name === 'string' || typeof name === 'symbol') && (third === undefined || Object.hasOwn(Object(third), 'configurable'))
+  return call.length === 3 && Object(target) === target && (isOnMember || typeof third === 'number')
+}
 
 function isContext (value: unknown): value is DecoratorContext {
   return typeof value === 'object' && value !== null

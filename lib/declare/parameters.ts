@@ -1,12 +1,13 @@
 /** Works out a constructor's or a method's dependencies from legacy parameter decorators and emitted types. */
+import type { UnknownReason } from '../errors/declaration-faults.js'
 import type { ClassKey } from '../keys/key.js'
 import { notesOn } from './notes.js'
 
 /** Stands in a list for a parameter whose dependency is not known. */
 export class UnknownParameter {
-  readonly reason: 'no metadata' | 'erased type' | 'undefined type'
+  readonly reason: UnknownReason
 
-  constructor (reason: UnknownParameter['reason']) {
+  constructor (reason: UnknownReason) {
     this.reason = reason
   }
 }
@@ -24,14 +25,17 @@ interface MemberName {
   readonly isStatic?: boolean | undefined
 }
 
-function emitted (label: string, owner: ClassKey, { name, isStatic }: MemberName): unknown {
-  if (name === undefined) return Reflect.getOwnMetadata(label, owner)
-  return Reflect.getOwnMetadata(label, isStatic === true ? owner : owner.prototype as object, name)
+function holderOf (owner: ClassKey, { isStatic }: MemberName): object {
+  return isStatic === true ? owner : owner.prototype as object
+}
+
+function emitted (label: string, owner: ClassKey, member: MemberName): unknown {
+  return member.name === undefined ? Reflect.getOwnMetadata(label, owner) : Reflect.getOwnMetadata(label, holderOf(owner, member), member.name)
 }
 
 export function fieldType (owner: ClassKey, field: MemberName): unknown {
-  const type = emitted('design:type', owner, field)
-  return type === undefined ? new UnknownParameter('no metadata') : fromEmitted(type)
+  const isEmitted = Reflect.hasOwnMetadata('design:type', holderOf(owner, field), field.name as string | symbol)
+  return isEmitted ? fromEmitted(emitted('design:type', owner, field)) : new UnknownParameter('no metadata')
 }
 
 /**

@@ -22,7 +22,7 @@ export class DiError extends Error {
     this.code = code
     if (details.key !== undefined) this.key = details.key
     if (details.path !== undefined) this.path = details.path
-    // Not enumerable, as on AggregateError: the message lists them, and Node would print each once more.
+    // Not enumerable, as on AggregateError.
     if (details.errors !== undefined) Object.defineProperty(this, 'errors', { value: details.errors, writable: true, configurable: true })
   }
 }
@@ -38,7 +38,9 @@ export class CreationError extends DiError {
     const heading = `Could not create the injector: ${faults.length} ${faults.length === 1 ? 'fault' : 'faults'}.`
     // An uncaught error is printed with its cause, which shows where the user's own code threw.
     const caused = faults.find((fault) => 'cause' in fault)
-    super('DI_CREATION_FAILED', [heading, ...entries].join('\n\n'), { errors: faults, ...(caused && { cause: caused.cause }) })
+    super('DI_CREATION_FAILED', [heading, ...entries].join('\n\n'), caused && { cause: caused.cause })
+    // Node prints an uncaught error's `errors` unless it is a getter, and would bury the report under a copy of each fault.
+    Object.defineProperty(this, 'errors', { get: () => faults, configurable: true })
   }
 }
 

@@ -1,6 +1,6 @@
 import type { DiErrorCode } from './codes.js'
 import { CreationError, DiError } from './di-error.js'
-import type { Source } from './source.js'
+import { sourceOfError, type Source } from './source.js'
 
 /** Writes a place as ` (file:line)`, or in the given phrase, or as nothing where places must not show. */
 export interface Locate {
@@ -42,7 +42,7 @@ const hidePlace: Locate = Object.assign(() => '', { hidesPlaces: true })
 
 /** For the developer: at boot, and in the log. */
 export function toError (fault: Fault): DiError {
-  const cause = 'cause' in fault ? [`Caused by ${describeError(fault.cause)}`] : []
+  const cause = 'cause' in fault ? [`Caused by ${describeError(fault.cause)}`, showPlace(sourceOfError(fault.cause), 'Thrown at')] : []
   return new DiError(fault.code, layOut([...fault.lines(showPlace), ...cause]), fault)
 }
 
@@ -62,13 +62,42 @@ function layOut (lines: readonly string[]): string {
 /** `A (a.ts:1) -> B, parameter 2 -> C`. Only the last step that has a site shows it: that is the line to edit. */
 export function showTrail (trail: Trail, at: Locate): string {
   const asker = trail.findLast((step) => step.site !== undefined)
-  return showChain(trail, (step) => `${step.name}${at(step.source)}${step === asker ? `, ${step.site}` : ''}`)
+  const places = new Set<string>()
+  const show = (step: Step): string => {
+    const place = places.has(at(step.source)) ? '' : at(step.source)
+    places.add(place)
+    return `${step.name}${place}${step === asker ? `, ${step.site}` : ''}`
+  }
+  return showChain(trail, show, trail.findLastIndex((step) => step.source !== undefined))
 }
 
-/** Joins steps with arrows, leaving out the middle of a chain too long to read. */
-export function showChain<T> (steps: readonly T[], show: (step: T) => string = String): string {
-  if (steps.length <= 16) return steps.map(show).join(' -> ')
-  return [...steps.slice(0, 6).map(show), `(${steps.length - 12} more)`, ...steps.slice(-6).map(show)].join(' -> ')
+const LONGEST_WHOLE_CHAIN = 16
+const STEPS_AT_EACH_END = 5
+
+/** Joins steps with arrows. Of a chain too long to read it keeps the two ends, and the step at `landmark`. */
+export function showChain<T> (steps: readonly T[], show: (step: T) => string = String, landmark = -1): string {
+  const parts: string[] = []
+  let skipped = 0
+  for (const [index, step] of steps.entries()) {
+    const isInMiddle = Math.min(index, steps.length - 1 - index) >= STEPS_AT_EACH_END
+    if (steps.length > LONGEST_WHOLE_CHAIN && isInMiddle && index !== landmark) {
+      skipped++
+      continue
+    }
+    if (skipped > 0) parts.push(`(${skipped} more)`)
+    skipped = 0
+    parts.push(show(step))
+  }
+  return parts.join(' -> ')
+}
+
+export function neededBy (trail: Trail, at: Locate): string {
+  return trail.length > 1 ? `Needed by ${showTrail(trail, at)}` : ''
+}
+
+/** For a fault in the last step itself, whose place the first line gives. */
+export function leadingTo (trail: Trail, at: Locate): string {
+  return neededBy(trail.map((step, index) => index === trail.length - 1 ? { name: step.name } : step), at)
 }
 
 export function describeError (error: unknown): string {

@@ -1,7 +1,8 @@
 /** The wording of the faults that are found by following dependencies. Each is told along its trail. */
 import type { DiErrorCode } from './codes.js'
-import { keysAlong, showTrail, type Fault, type Locate, type Step, type Trail } from './fault.js'
+import { keysAlong, leadingTo, neededBy, showTrail, type Fault, type Locate, type Step, type Trail } from './fault.js'
 import { advice, type Problem } from './module-faults.js'
+import { nearest } from './nearest.js'
 import type { Source } from './source.js'
 
 /** A binding that the user may have meant instead of a missing one. */
@@ -25,17 +26,15 @@ function along (code: DiErrorCode, trail: Trail, lines: Fault['lines']): Fault {
   return { code, key: path.at(-1), path, lines }
 }
 
-function neededBy (trail: Trail, at: Locate): string {
-  return trail.length > 1 ? `Needed by ${showTrail(trail, at)}` : ''
+/** For a fault of the whole chain, which no one parameter is to blame for. */
+function showWithoutSites (trail: Trail, at: Locate): string {
+  return showTrail(trail.map(({ name, source }) => ({ name, source })), at)
 }
 
-/** For a fault in the last step itself, whose place the first line gives. */
-function leadingTo (trail: Trail, at: Locate): string {
-  return neededBy(trail.map((step, index) => index === trail.length - 1 ? { name: step.name } : step), at)
-}
-
-function placeOf (trail: Trail): Source | undefined {
-  return trail.findLast((step) => step.source !== undefined)?.source
+/** Leaves out the other variants of a key once one of them looks like a slip of the pen. */
+function likeliest (name: string, lookalikes: readonly Lookalike[]): readonly Lookalike[] {
+  const close = nearest(name, lookalikes.map((lookalike) => lookalike.name))
+  return close.length === 0 ? lookalikes : lookalikes.filter((lookalike) => close.includes(lookalike.name))
 }
 
 function alsoNeededBy (others: Trail, at: Locate): string {
@@ -58,7 +57,7 @@ export function missingBinding (trail: Trail, others: Trail, absence: Absence, l
     `nothing is bound to ${name}.`,
     neededBy(trail, at),
     alsoNeededBy(others, at),
-    ...(lookalikes.length > 0 ? lookalikes.map((lookalike) => showLookalike(lookalike, at)) : [fixes[absence]])
+    ...(lookalikes.length > 0 ? likeliest(name, lookalikes).map((lookalike) => showLookalike(lookalike, at)) : [fixes[absence]])
   ])
 }
 
@@ -87,7 +86,7 @@ export function invalidKey (trail: Trail, problem: Problem): Fault {
   const asker = trail.at(-1)
   if (asker === undefined) return { code: 'DI_INVALID_KEY', lines: (at) => [`the injector was asked for ${problem.what}.`, advice(problem, at)] }
   return along('DI_INVALID_KEY', trail, (at) => [
-    `${asker.name}${at(placeOf(trail))}${asker.site === undefined ? '' : `, ${asker.site},`} asks for ${problem.what}.`,
+    `${asker.name}${at(asker.source)}${asker.site === undefined ? '' : `, ${asker.site},`} asks for ${problem.what}.`,
     leadingTo(trail, at),
     advice(problem, at)
   ])
@@ -95,24 +94,33 @@ export function invalidKey (trail: Trail, problem: Problem): Fault {
 
 /** The last step of the trail is itself wrong. */
 export function faultyStep (code: 'DI_INVALID_BINDING' | 'DI_UNDECLARED', trail: Trail, problem: Problem): Fault {
-  return along(code, trail, (at) => [`${trail.at(-1)?.name}${at(placeOf(trail))} ${problem.what}.`, leadingTo(trail, at), advice(problem, at)])
+  return along(code, trail, (at) => [`${trail.at(-1)?.name}${at(trail.at(-1)?.source)} ${problem.what}.`, leadingTo(trail, at), advice(problem, at)])
 }
 
 /** `entry` leads to the cycle, and is shown if the cycle's own classes have no place. */
 export function cycle (loop: Trail, entry: Trail): Fault {
   return along('DI_CYCLE', loop, (at) => [
     `${loop[0].name} depends on itself.`,
-    showTrail(loop, at),
-    placeOf(loop) === undefined ? neededBy(entry, at) : '',
-    `Move what they share into a class of its own, or let ${loop.at(-2)?.name} ask for provider(${loop[0].name}) and call it later.`
+    showWithoutSites(loop, at),
+    loop.every((step) => step.source === undefined) ? neededBy(entry, at) : '',
+    howToBreak(loop)
   ])
+}
+
+function howToBreak (loop: Trail): string {
+  // A link has no site, and no code that could call a provider.
+  const index = loop.findLastIndex((step) => step.site !== undefined)
+  if (index < 0) return 'Bind one of them to a class, a value or a factory.'
+  const { name, site } = loop[index]
+  const later = `Let ${name}, ${site}, ask for provider(${loop[index + 1].name}) and call it later`
+  return loop.length > 2 ? `${later}, or move what they share into a class of its own.` : `${later}.`
 }
 
 export function tooDeep (trail: Trail, limit: number): Fault {
   return {
     ...along('DI_TOO_DEEP', trail, (at) => [
       `${trail[0].name} heads a chain of dependencies more than ${limit} deep.`,
-      showTrail(trail, at),
+      showWithoutSites(trail, at),
       'Shorten the chain, or cut it with a provider.'
     ]),
     key: trail[0].name
@@ -132,7 +140,7 @@ export function scopeMismatch (holding: Trail, entry: Trail, holderScope: string
   return {
     ...along('DI_SCOPE_MISMATCH', holding, (at) => [
       `${subject} would keep ${kept} ${holderScope === 'singleton' ? 'for ever' : 'after that request has ended'}.`,
-      showTrail(holding, at),
+      showWithoutSites(holding, at),
       holding[0].source === undefined ? neededBy(entry, at) : '',
       `Bind ${holder} in ${heldScope === 'request' ? 'Scopes.request' : `the scope ${heldScope}`}, or inject provider(${holding[1].name}).`
     ]),
@@ -144,7 +152,7 @@ export function ambientTooLate (holding: Trail): Fault {
   return {
     ...along('DI_SCOPE_MISMATCH', holding, (at) => [
       `${holding[0].name} looks up the running request's ${holding.at(-1)?.name}, but was first seen after boot, when requests were not being tracked.`,
-      showTrail(holding, at),
+      showWithoutSites(holding, at),
       `Bind ${holding[0].name} in a module, or pass the option ambient: true.`
     ]),
     key: holding[0].name

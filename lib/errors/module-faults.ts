@@ -15,7 +15,7 @@ export function advice (problem: Problem, at: Locate): string {
   return at.hidesPlaces === true || problem.detail === undefined ? problem.fix : `${problem.detail}\n${problem.fix}`
 }
 
-export const CIRCULAR_IMPORT = 'This is usually a circular import, or a misspelt one.'
+export const CIRCULAR_IMPORT = 'This usually comes from a circular import, or from importing a name that is not exported.'
 
 export function notAModule (value: unknown, place: string, source: Source | undefined): Fault {
   return {
@@ -33,7 +33,7 @@ export function invalidModule (name: string, problem: Problem, source: Source | 
 }
 
 export function moduleThrew (name: string, cause: unknown, source: Source | undefined): Fault {
-  const problem = { what: 'threw', fix: 'What it had yet to bind is missing. A module only records: move work that can fail into a factory.' }
+  const problem = { what: 'threw', fix: 'Its later bindings were not recorded, which may explain other faults. A module only records: move work that can fail into a factory.' }
   return { ...invalidModule(name, problem, source), cause }
 }
 
@@ -54,7 +54,7 @@ export function invalidKeyArgument (call: string, problem: Problem, source: Sour
 }
 
 export function duplicateBinding (name: string, first: Source | undefined, second: Source | undefined, fix: string, others: readonly Source[] = []): Fault {
-  const place = (source: Source | undefined): string => source === undefined ? 'by the injector itself' : `in the module ${source.module}`
+  const place = (source: Source | undefined): string => source === undefined ? 'by the injector itself' : source.module === '(anonymous)' ? 'in an unnamed module' : `in the module ${source.module}`
   return {
     code: 'DI_DUPLICATE_BINDING',
     key: name,

@@ -1,7 +1,7 @@
 /** The wording of what can go wrong while objects are built and used. A `path` ends at the key at fault. */
 import type { DiErrorCode } from './codes.js'
 import { DiError } from './di-error.js'
-import { describeType, keysAlong, showChain, showTrail, toRequestError, type Fault, type Trail } from './fault.js'
+import { describeType, keysAlong, leadingTo, showChain, toRequestError, type Fault, type Trail } from './fault.js'
 
 type Path = readonly string[]
 
@@ -16,7 +16,7 @@ export function startFailed (trail: Trail, cause: unknown): Fault {
     key: last?.name,
     path: keysAlong(trail),
     cause,
-    lines: (at) => [`${last?.name}${at(last?.source)} failed to start, so everything built so far was disposed.`, trail.length > 1 ? `Needed by ${showTrail(trail, at)}` : '']
+    lines: (at) => [`${last?.name}${at(last?.source)} failed to start, so everything built so far was disposed.`, leadingTo(trail, at)]
   }
 }
 
@@ -37,12 +37,16 @@ export function outOfScope (path: Path): DiError {
 }
 
 export function noCurrentInjector (): DiError {
-  return new DiError('DI_OUT_OF_SCOPE', 'currentInjector() was called outside a request, or without the option ambient: true.')
+  return toRequestError({
+    code: 'DI_OUT_OF_SCOPE',
+    lines: () => ['currentInjector() found no running request.', 'Call it in a request or in injector.runInScope(), and pass the option ambient: true so that requests are tracked.']
+  })
 }
 
 export function notSeeded (path: Path): DiError {
   const name = path.at(-1)
-  return onPath('DI_NOT_SEEDED', path, `${name} is a seed that this request has not been given`, `Call seed(${name}, value) on the request injector first, or ask for optional(${name}).`)
+  const when = name === 'REQUEST' || name === 'REPLY' ? 'In Fastify, add the hook after the plugin. In a script or a job' : 'Before it is needed'
+  return onPath('DI_NOT_SEEDED', path, `${name} is a seed that this request has not been given`, `${when}, call seed(${name}, value) on the request injector, or ask for optional(${name}).`)
 }
 
 export function alreadySeeded (name: string): DiError {
@@ -97,7 +101,7 @@ export function notARequest (call: string): DiError {
 }
 
 export function disposeFailed (names: readonly string[], errors: readonly unknown[]): DiError {
-  return new DiError('DI_DISPOSE_FAILED', `could not dispose ${names.join(', ')}. Everything else was disposed.`, { key: names[0], errors, cause: errors[0] })
+  return new DiError('DI_DISPOSE_FAILED', `could not dispose ${names.join(', ')}. Everything else was disposed.\n   What each disposer threw is in this error's errors.`, { key: names[0], errors, cause: errors[0] })
 }
 
 export function invalidArgument (call: string, wanted: string, value: unknown): DiError {

@@ -7,6 +7,8 @@ interface Position {
 }
 
 const UNKNOWN: Position = { file: '<unknown>', line: 0 }
+const FRAME = /^\s*at (?:.*? \((.+):(\d+):\d+\)|(?:async )?(.+):(\d+):\d+)$/
+const NOT_THE_APPLICATION = /[( ]node:|[\\/]node_modules[\\/]|\(eval at /
 
 /** A place in the user's code. The stack is formatted only when read, as that is most of its cost. */
 export class Source {
@@ -51,10 +53,17 @@ export function captureSource (called: Function, module?: string): Source {
   return new Source(capture, module)
 }
 
+/** Where an error was made in the application's own code, if its stack goes back that far. */
+export function sourceOfError (error: unknown): Source | undefined {
+  const { stack } = Object(error) as Partial<Error>
+  const frame = String(stack).split('\n').find((line) => FRAME.test(line) && !NOT_THE_APPLICATION.test(line))
+  return frame === undefined ? undefined : new Source({ stack: frame }, undefined)
+}
+
 // Reads the text and not V8's call sites, because only the text has been through source maps.
 function parse (stack: unknown): Position {
   for (const frame of String(stack).split('\n')) {
-    const match = /^\s*at (?:.*? \((.+):(\d+):\d+\)|(?:async )?(.+):(\d+):\d+)$/.exec(frame)
+    const match = FRAME.exec(frame)
     if (match === null) continue
     const file = match[1] ?? match[3]
     return { file: file.startsWith('file:///') ? fileURLToPath(file) : file, line: Number(match[2] ?? match[4]) }

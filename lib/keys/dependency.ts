@@ -1,6 +1,6 @@
 /** What a dependency is, and the types that check a list of them against a constructor. */
 import { markAsOurs } from './copy.js'
-import type { Key, ValueOf } from './key.js'
+import { isKey, nameOf, type Key, type ValueOf } from './key.js'
 
 declare const arrives: unique symbol
 declare const filledByCaller: unique symbol
@@ -21,8 +21,22 @@ export class Wrapper<T = unknown> {
     this.type = type
     Object.freeze(this)
   }
+
+  /** As it was written, such as `optional(provider(Database))`. A `forward` is not looked up, and reads `forward()`. */
+  get name (): string {
+    const kinds = [this.kind]
+    let { inner } = this
+    for (; inner instanceof Wrapper; inner = inner.inner) kinds.push(inner.kind)
+    return `${kinds.join('(')}(${nameOfInnermost(kinds.at(-1), inner)}${')'.repeat(kinds.length)}`
+  }
 }
 markAsOurs(Wrapper.prototype)
+
+function nameOfInnermost (kind: WrapperKind | undefined, inner: unknown): string {
+  if (kind === 'forward' || kind === 'assisted') return ''
+  if (kind === 'setting' && typeof inner === 'string') return `'${inner}'`
+  return isKey(inner) ? nameOf(inner) : '?'
+}
 
 /** A place in an inject list that the caller of `factoryOf` fills. */
 export interface Assisted<T> extends Wrapper<T> {

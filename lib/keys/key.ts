@@ -41,7 +41,7 @@ export type ValueOf<K> =
 
 /** Makes a new key. Its name is for messages only: two tokens of one name are two keys. */
 export function token<T = unknown> (name: string): Token<T> {
-  checkName('token()', name)
+  checkName(token, 'token()', name)
   return new Token(name)
 }
 
@@ -50,8 +50,8 @@ const bases = new WeakMap<Key, Key>()
 
 /** A second key for the type of `key`, such as `named(Database, 'replica')`. The same pair always gives the same key. */
 export function named<K extends Key> (key: K, name: string): Token<ValueOf<K>> {
-  if (!isKey(key)) throw toError(invalidKeyArgument('named()', whyNotAKey(key), undefined))
-  checkName('named()', name)
+  if (!isKey(key)) throw refusal(named, 'named()', whyNotAKey(key))
+  checkName(named, 'named()', name)
   const known = variants.get(key) ?? new Map<string, Token>()
   let variant = known.get(name)
   if (variant === undefined) {
@@ -79,24 +79,32 @@ export function nameOf (key: Key): string {
   return typeof key.name === 'string' && key.name !== '' ? key.name : '(anonymous class)'
 }
 
+const WHAT_A_KEY_IS = 'A key is a class, a token(name) or named(key, name).'
+
 export function whyNotAKey (value: unknown): Problem {
   const what = `${describeType(value)}, which is not a key`
   switch (typeof value) {
     case 'undefined':
-      return { what, fix: `${CIRCULAR_IMPORT} In a list of dependencies, forward(() => Key) looks a key up late.` }
+      return { what, fix: `${CIRCULAR_IMPORT}\nWhere a dependency is asked for, forward(() => Key) looks the key up late.` }
     case 'string':
     case 'symbol':
       return { what, fix: "Keys are compared by identity, not by name. Make one with token('name'), and share it." }
+    case 'function':
+      return fromAnotherCopy(value) ?? { what, fix: `${WHAT_A_KEY_IS} For a key that is defined later, write forward(() => Key).` }
     default:
-      return fromAnotherCopy(value) ?? {
-        what,
-        fix: `A key is a class, a token(name) or named(key, name).${typeof value === 'function' ? ' For a key that is defined later, write forward(() => Key).' : ''}`
-      }
+      return fromAnotherCopy(value) ?? { what, fix: `${WHAT_A_KEY_IS} To inject a value, bind a token with toValue.` }
   }
 }
 
-function checkName (call: string, name: unknown): void {
+function checkName (called: Function, call: string, name: unknown): void {
   if (typeof name === 'string' && name !== '') return
   const what = `${name === '' ? 'an empty string' : describeType(name)} as the name`
-  throw toError(invalidKeyArgument(call, { what, fix: 'Give it a string that will read well in messages.' }, undefined))
+  throw refusal(called, call, { what, fix: 'Give it a string that will read well in messages.' })
+}
+
+/** The call may be in a handler, so its place goes at the top of the stack and not into the message. */
+function refusal (called: Function, call: string, problem: Problem): Error {
+  const error = toError(invalidKeyArgument(call, problem, undefined))
+  Error.captureStackTrace(error, called)
+  return error
 }

@@ -51,5 +51,5 @@ export function isScope (value: unknown): value is Scope {
 export function whyNotAScope (value: unknown): Problem {
   const foreign = fromAnotherCopy(value)
   if (foreign !== undefined) return { ...foreign, what: `has as its scope ${foreign.what}` }
-  return { what: `has ${describeType(value)} as its scope`, fix: 'Use Scopes.singleton, Scopes.request, Scopes.transient or a customScope.' }
+  return { what: `has an unknown scope (${describeType(value)})`, fix: 'Check its spelling. Use Scopes.singleton, Scopes.request, Scopes.transient or a customScope.' }
 }

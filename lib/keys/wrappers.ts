@@ -5,7 +5,8 @@ const made = new WeakMap<object, Map<unknown, Wrapper>>()
 
 // Equal wrappers are one object, so that `get(provider(K))` in a handler finds its plan instead of linking anew.
 function wrap<T> (kind: WrapperKind, inner: unknown, type?: unknown): Wrapper<T> {
-  const [owner, id] = kind === 'setting' ? [type, inner] : [inner, kind]
+  if (kind === 'setting' && typeof inner !== 'string') return new Wrapper(kind, inner, type)
+  const [owner, id] = kind === 'setting' ? [type, `setting ${inner as string}`] : [inner, kind]
   if (Object(owner) !== owner) return new Wrapper(kind, inner, type)
   const known = made.get(owner as object) ?? new Map<unknown, Wrapper>()
   if (!known.has(id)) made.set(owner as object, known.set(id, new Wrapper(kind, inner, type)))

@@ -109,7 +109,7 @@ t.test('scopes', async (t) => {
       binder.bind(Thing).toClass(Shared)
       binder.bind(Other).toClass(Shared).in(Scopes.transient)
     })
-    t.strictSame([Database, Thing, Other].map((key) => injector.get(key) === injector.get(key)), [false, true, false])
+    t.strictSame([Database, Thing, Other].map((key) => new Set(USES.map(() => injector.get(key))).size), [3, 1, 3])
   })
 
   t.test('requests that are open together keep their own objects, whatever each asks for first', async (t) => {

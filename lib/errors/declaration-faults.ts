@@ -1,0 +1,60 @@
+/** The wording of what can be wrong with a class's account of its needs. The subject of each is the key that builds it. */
+import { describeError, describeType } from './fault.js'
+import type { Problem } from './module-faults.js'
+
+/** Why the compiler's output does not tell a dependency. */
+export type UnknownReason = 'no metadata' | 'erased type' | 'undefined type'
+
+const NO_METADATA = 'Types are read only if the compiler emits them: tsc does under experimentalDecorators and emitDecoratorMetadata; tsx and esbuild never do.'
+
+/** `of` says whose parameters they are, as ` of method connect`, and is empty for the key's own. */
+export function tooFewDependencies (listed: number | undefined, required: number, of: string): Problem {
+  const parameters = `${required === 1 ? 'the parameter' : `the ${required} parameters`}${of === '' ? ' that it takes' : of}`
+  if (listed === undefined) {
+    return { what: `has no list of dependencies for ${parameters}`, fix: `Write one in static inject = [...], @injectable({ inject: [...] }) or toClass(Class, [...]).\n${NO_METADATA}` }
+  }
+  return { what: `lists ${listed} ${listed === 1 ? 'dependency' : 'dependencies'} for ${parameters}`, fix: 'Add the rest to the list, or give those parameters default values.' }
+}
+
+/** `site` is such as `parameter 2` or `field clock`. */
+export function unknownDependency (reason: UnknownReason, site: string): Problem {
+  const fixes = {
+    'erased type': 'Its type is an interface, a union or a primitive, which does not exist at run time, or a class in a circular import. Mark it with @inject(Key).',
+    'undefined type': 'Its type was undefined when the class was defined, which is usually a circular import. Mark it with @inject(forward(() => Key)).',
+    'no metadata': `Mark it with @inject(Key).\n${NO_METADATA}`
+  }
+  return { what: `has no known dependency for ${site}`, fix: fixes[reason] }
+}
+
+export function notAList (value: unknown): Problem {
+  return { what: `has ${describeType(value)} as its inject list`, fix: 'Write an array of dependencies, such as [Database, optional(Cache)].' }
+}
+
+export function notMembers (value: unknown): Problem {
+  return { what: `has ${describeType(value)} as its injectMembers`, fix: 'Write an object such as { clock: Clock, setAudit: [Audit] }.' }
+}
+
+export function methodAsField (name: string): Problem {
+  return { what: `would lose its method ${name}, which injectMembers lists as a field`, fix: `To call the method, give it a list: ${name}: [Key].` }
+}
+
+export function getterAsField (name: string): Problem {
+  return { what: `has only a getter for ${name}, which injectMembers lists as a field`, fix: 'Add a setter, or list the field behind the getter.' }
+}
+
+export function unreadableDeclaration (error: unknown): Problem {
+  return { what: 'threw when its declaration was read', detail: describeError(error), fix: 'Keep the getters of inject, scope and injectMembers free of work.' }
+}
+
+export function misplacedDecorator (place: string, fix: string): Problem {
+  return { what: `cannot stand on a ${place}`, fix }
+}
+
+export function withoutBrackets (example: string): Problem {
+  return { what: 'was written without its brackets', fix: `Write ${example}.` }
+}
+
+export const NO_DECORATOR_METADATA: Problem = {
+  what: 'was called without decorator metadata',
+  fix: 'Compile with TypeScript 5.2 or later, or another compiler that passes context.metadata.'
+}
