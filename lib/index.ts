@@ -21,5 +21,11 @@ export { combine, override, privateModule, type OverrideBuilder } from './module
 export { provides, type ProvidesDecorator, type ProvidesOptions } from './modules/provides.js'
 export { bound, boundFields, type BoundDecorator } from './modules/bound-fields.js'
 
+export { inspect } from './inspect/inspect.js'
+export type {
+  Binding, BindingKind, InjectionPoint, Inspection, ModuleElement, ScopeBinding, SourceLocation, TypeConverterBinding
+} from './inspect/inspection.js'
+export type { GraphEdge, GraphJson, GraphNode } from './inspect/graph-json.js'
+
 export { CreationError, DiError } from './errors/di-error.js'
 export type { DiErrorCode } from './errors/codes.js'

@@ -1,0 +1,75 @@
+import { DiError } from '../errors/di-error.js'
+import { toRequestError } from '../errors/fault.js'
+import { invalidKeyArgument } from '../errors/module-faults.js'
+import { invalidArgument } from '../errors/run-faults.js'
+import type { Node } from '../graph/node.js'
+import { fromAnotherCopy } from '../keys/copy.js'
+import { baseOf, isKey, whyNotAKey, type Key } from '../keys/key.js'
+import { BoundInjector } from '../runtime/bound-injector.js'
+import type { Injector } from '../runtime/injector.js'
+import { describeBinding, existingNode, explicitKeys, justInTimeKeys, statedNode } from './bindings.js'
+import { convertersOf, describeElements, injectionPointsOf, scopesOf } from './declarations.js'
+import { toDot } from './dot.js'
+import type { Binding, Inspection } from './inspection.js'
+import { toMermaid } from './mermaid.js'
+import { pictureOf } from './picture.js'
+import { Snapshot } from './snapshot.js'
+import { pathsTo } from './walks.js'
+
+/** A read-only view of an injector's bindings and graph. It works in every stage, and builds nothing. */
+export function inspect (injector: Injector): Inspection {
+  const table = BoundInjector.tableOf(injector)
+  if (table === undefined) throw notAnInjector(injector)
+  const { level, container } = table
+
+  const bindingOf = <K extends Key>(key: K): Binding<K> => describeBinding(key, existingNode(level, key) as Node)
+  const bindingsOf = (keys: readonly Key[]): Map<Key, Binding> => new Map(keys.map((key) => [key, bindingOf(key)]))
+
+  return {
+    getBindings: () => bindingsOf(explicitKeys(level)),
+    getAllBindings: () => bindingsOf([...explicitKeys(level), ...justInTimeKeys(level)]),
+
+    getBinding (key) {
+      checkKey('getBinding()', key)
+      // An ancestor's just-in-time binding will not do: this injector may give the class something more.
+      if (statedNode(level, key) === undefined && !level.derived.has(key)) table.planOf(key, container.caller)
+      return bindingOf(key)
+    },
+
+    getExistingBinding (key) {
+      checkKey('getExistingBinding()', key)
+      const node = existingNode(level, key)
+      return node && describeBinding(key, node)
+    },
+
+    findBindingsByType (type) {
+      checkKey('findBindingsByType()', type)
+      return explicitKeys(level).filter((key) => key === type || baseOf(key) === type).map(bindingOf)
+    },
+
+    getScopeBindings: () => scopesOf(level),
+    getTypeConverterBindings: () => convertersOf(level),
+    getElements: () => describeElements(level.elements),
+    getAllMembersInjectorInjectionPoints: () => new Map([...table.members.keys()].map((type) => [type, injectionPointsOf(type)])),
+
+    why (key) {
+      checkKey('why()', key)
+      const snapshot = new Snapshot(level)
+      return pathsTo(snapshot.graph, snapshot.nodesOf(key)).map((path) => path.map(({ name }) => name))
+    },
+
+    toJSON: () => new Snapshot(level).graph,
+    toMermaid: () => toMermaid(pictureOf(new Snapshot(level).graph)),
+    toDot: () => toDot(pictureOf(new Snapshot(level).graph))
+  }
+}
+
+function checkKey (call: string, key: unknown): void {
+  if (!isKey(key)) throw toRequestError(invalidKeyArgument(call, whyNotAKey(key), undefined))
+}
+
+function notAnInjector (given: unknown): DiError {
+  const foreign = fromAnotherCopy(Object(given).constructor)
+  if (foreign === undefined) return invalidArgument('inspect()', 'an injector, such as app.injector or what createInjector resolves to', given)
+  return new DiError('DI_INVALID_OPTION', `inspect() was given ${foreign.what}. ${foreign.detail} ${foreign.fix}`)
+}
