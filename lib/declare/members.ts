@@ -14,16 +14,18 @@ export interface Member {
   readonly access?: PrivateAccess | undefined
 }
 
-/** The injected members of a class, those of its base classes first. One that a subclass declares again counts once. */
+/** The injected members of a class in the order to fill them: base classes first, and in each class fields before methods. */
 export function membersOf (type: unknown, isStatic: boolean, problems: Problem[]): Member[] {
   const members = new Map<unknown, Member>()
   for (const owner of lineageOf(type)) {
-    if (!isStatic && Object.hasOwn(owner, 'injectMembers')) {
-      for (const member of listedMembers(owner, problems)) members.set(member.name, member)
-    }
-    for (const note of notesOn(owner)) {
-      if (note.decorator !== 'inject' || note.name === undefined || note.isStatic !== isStatic) continue
-      members.set(note.access ?? note.name, decoratedMember(owner, note))
+    const own = [
+      ...(!isStatic && Object.hasOwn(owner, 'injectMembers') ? listedMembers(owner, problems) : []),
+      ...notesOn(owner).filter((note) => note.decorator === 'inject' && note.name !== undefined && note.isStatic === isStatic).map((note) => decoratedMember(owner, note))
+    ]
+    for (const member of [...own.filter(({ kind }) => kind === 'field'), ...own.filter(({ kind }) => kind === 'method')]) {
+      // A member that is declared again counts once. A method then waits for its subclass's fields, which it may read.
+      if (member.kind === 'method') members.delete(member.access ?? member.name)
+      members.set(member.access ?? member.name, member)
     }
   }
   return [...members.values()]

@@ -46,7 +46,9 @@ export function parametersOf (owner: ClassKey, member: MemberName, stated: reado
   const list = stated ?? (emitted('design:paramtypes', owner, member) as unknown[] | undefined)?.map(fromEmitted)
   const decorated = notesOn(owner).filter((note) => note.placement === 'parameter' && note.name === member.name && note.values.length > 0)
   if (decorated.length === 0) return list
-  const length = Math.max(list?.length ?? 0, ...decorated.map((note) => (note.index as number) + 1))
+  const marked = Math.max(...decorated.map((note) => note.index as number)) + 1
+  // With no list, an unmarked parameter may follow the last marked one. If there is none, its entry is dropped like a defaulted one's.
+  const length = list === undefined ? marked + 1 : Math.max(list.length, marked)
   return Array.from({ length }, (_, index) => {
     const note = decorated.find((candidate) => candidate.index === index)
     if (note !== undefined) return note.values[0]

@@ -19,7 +19,7 @@ export function tooFewDependencies (listed: number | undefined, required: number
 /** `site` is such as `parameter 2` or `field clock`. */
 export function unknownDependency (reason: UnknownReason, site: string): Problem {
   const fixes = {
-    'erased type': 'Its type is an interface, a union or a primitive, which does not exist at run time, or a class in a circular import. Mark it with @inject(Key).',
+    'erased type': 'Its type is an interface, a union or a primitive, which does not exist at run time: mark it with @inject(Key).\nIf it is a class in a circular import, write @inject(forward(() => Key)).',
     'undefined type': 'Its type was undefined when the class was defined, which is usually a circular import. Mark it with @inject(forward(() => Key)).',
     'no metadata': `Mark it with @inject(Key).\n${NO_METADATA}`
   }

@@ -60,8 +60,12 @@ export type ResolvedList<Deps extends readonly unknown[]> = { -readonly [I in ke
 
 /** The parameters of each of a constructor's overloads, up to six. Those of an abstract class are seen only in its last. */
 type Overloads<Class, Last> = Class extends {
-  new (...a: infer A): unknown, new (...b: infer B): unknown, new (...c: infer C): unknown
-  new (...d: infer D): unknown, new (...e: infer E): unknown, new (...f: infer F): unknown
+  new (...a: infer A): unknown
+  new (...b: infer B): unknown
+  new (...c: infer C): unknown
+  new (...d: infer D): unknown
+  new (...e: infer E): unknown
+  new (...f: infer F): unknown
 } ? A | B | C | D | E | F : Last
 
 type Taking<Given, Taken> =
