@@ -89,14 +89,20 @@ export class Lifetime implements RequestLifetime {
   leave (): void {
     this.depth--
     if (this.ending !== undefined) this.ending.review()
-    else if (this.depth === 0 && this.running === 0) this.rest()
+    else if (this.depth === 0) this.pause()
   }
 
-  /** No code is in flight, so no later `leave` can be counted on. */
-  private rest (): void {
+  /** Decides, as control goes back to the event loop, whether the request can still do without an `Ending`. */
+  private pause (): void {
     const response = (this.reply as FastifyReply).raw
-    if (response.writableEnded && !hasEndListeners(this.request.raw, response)) this.release()
-    else this.follow()
+    if (this.running > 0) {
+      // Whether the response went out whole shows only as the transport ends, and code that outlasts that may ask.
+      if (response.writableEnded) this.follow()
+    } else if (response.writableEnded && !hasEndListeners(this.request.raw, response)) {
+      this.release()
+    } else {
+      this.follow()
+    }
   }
 
   /** Starts to watch the transport, unless it is watched already. */
@@ -112,8 +118,8 @@ export class Lifetime implements RequestLifetime {
   }
 
   noteSend (byTimeout: boolean, late: boolean): void {
-    // Whether the response went out whole shows only as the transport ends, and code that outlasts that may ask.
-    if (this.running > 0 || this.reply?.raw.closed === true) this.follow()
+    // Afterwards, a response that was lost would look as if it had been delivered.
+    if (this.reply?.raw.closed === true) this.follow()
     this.sends++
     this.seedReply()
     this.ending?.noteSend(byTimeout, late)

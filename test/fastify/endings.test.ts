@@ -17,17 +17,19 @@ const ENDLESS = 100_000
 const setups = [
   { name: 'awaited', order: 'awaited', ambient: false },
   { name: 'not awaited, with the ambient scope', order: 'first', ambient: true },
-  { name: 'registered last', order: 'last', ambient: false }
+  { name: 'registered last', order: 'last', ambient: false },
+  // Until something needs disposal, the plugin does not watch the transport.
+  { name: 'with nothing asked for ahead', order: 'first', ambient: false, isLazy: true }
 ]
 
-async function run (ending: Ending, { Fastify, isLatest }: typeof versions[number], { order, ambient }: typeof setups[number]): Promise<void> {
+async function run (ending: Ending, { Fastify, isLatest }: typeof versions[number], { order, ambient, isLazy }: typeof setups[number]): Promise<void> {
   const probe = new Probe(ambient)
   const app = Fastify({ ...ending.options })
   const options = { modules: [probe.module, slowModule], ambient, abortGrace: ending.after === GRACE ? SHORT_GRACE : ENDLESS }
 
   if (order === 'awaited') await app.register(diPlugin, options)
   if (order === 'first') app.register(diPlugin, options)
-  if (ending.asksLate !== true) app.addHook('onRequest', (request, _reply, done) => { probe.use(request); done() })
+  if (ending.asksEarly ?? (ending.asksLate !== true && isLazy !== true)) app.addHook('onRequest', (request, _reply, done) => { probe.use(request); done() })
   ending.routes(app, probe)
   if (order === 'last') app.register(diPlugin, options)
   await app.listen({ port: 0, host: '127.0.0.1' })
@@ -43,9 +45,9 @@ async function run (ending: Ending, { Fastify, isLatest }: typeof versions[numbe
     await probe.idle()
 
     assert.deepEqual(probe.faults, [])
-    assert.deepEqual(probe.resources.map((resource) => resource.disposals), Array(ending.requests ?? 1).fill(1))
+    assert.deepEqual(probe.resources.map((resource) => resource.disposals), Array(isLazy ? probe.resources.length : ending.requests ?? 1).fill(1))
     // Older versions end some of these waits sooner, which is as safe.
-    if (ending.after === GRACE && isLatest) assert.ok(probe.resources[0].disposedAt - start > SHORT_GRACE * 0.9, 'it waited for abortGrace')
+    if (ending.after === GRACE && isLatest) assert.ok(probe.resources.every(({ disposedAt }) => disposedAt - start > SHORT_GRACE * 0.9), 'it waited for abortGrace')
   } finally {
     client.destroy()
     await within(app.close(), 'app.close()')

@@ -127,6 +127,20 @@ testEachFastify(t, 'ABORT_SIGNAL aborts when the client leaves, even if it is as
   }
 })
 
+testEachFastify(t, 'ABORT_SIGNAL has aborted if it is first asked for after a send to a client that had left', async (t, Fastify) => {
+  const [probe, signal] = [new Probe(false), deferred<AbortSignal>()]
+  const app = Fastify().register(diPlugin)
+  app.get('/', async (request, reply) => {
+    probe.arrived.resolve()
+    await probe.gone
+    reply.send('too late')
+    signal.resolve(request.injector.get(ABORT_SIGNAL))
+  })
+  await (await serve(app, probe)).leave()
+  probe.gone.resolve()
+  t.ok((await signal).aborted)
+})
+
 testEachFastify(t, 'ABORT_SIGNAL aborts when the client leaves a large body half read', async (t, Fastify) => {
   const signal = deferred<AbortSignal>()
   const app = Fastify().register(diPlugin)
@@ -155,6 +169,39 @@ testEachFastify(t, 'ABORT_SIGNAL does not abort on a POST, an error or any other
   http2Client.destroy()
   await Promise.all(apps.map((app) => app.close()))
   t.same(signals.map((signal) => signal.aborted), Array(7).fill(false))
+})
+
+testEachFastify(t, 'ABORT_SIGNAL does not abort if it is first asked for after a complete response and a reset', async (t, Fastify) => {
+  const [reset, signal] = [deferred(), deferred<AbortSignal>()]
+  const app = Fastify().register(diPlugin)
+  app.get('/', async (request, reply) => {
+    reply.send('complete')
+    await reset
+    signal.resolve(request.injector.get(ABORT_SIGNAL))
+  })
+  const { socket, ended, received } = await (await serve(app)).connect()
+  socket.write(wire({ keepAlive: true }))
+  await received(/complete/)
+  socket.resetAndDestroy()
+  await ended
+  reset.resolve()
+  t.notOk((await signal).aborted)
+})
+
+testEachFastify(t, 'what is first asked for while a finished handler\'s response is still going out is disposed after it', async (t, Fastify) => {
+  const probe = new Probe(false)
+  const seen = deferred<any>()
+  const app = Fastify().register(diPlugin, [probe.module])
+  app.get('/', async (request) => { seen.resolve(request); return Buffer.alloc(64 * 1024 * 1024) })
+  const { socket } = await (await serve(app, probe)).connect()
+  socket.pause().write(wire({ keepAlive: true }))
+  const request = await seen
+  await turns()
+  probe.use(request)
+  await turns()
+  t.same([probe.faults, probe.resources[0].disposals], [[], 0])
+  socket.destroy()
+  await within(probe.resources[0].disposed, 'the disposal')
 })
 
 /** Moves what Fastify keeps under a symbol out of our sight, as a later version might. */

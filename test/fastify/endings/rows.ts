@@ -19,6 +19,8 @@ export interface Ending {
   readonly needsLatest?: boolean
   /** Other rows have an onRequest hook that takes the resource first. */
   readonly asksLate?: boolean
+  /** Its client waits for the resource, so a hook must ask for that first in every set-up. */
+  readonly asksEarly?: boolean
   readonly requests?: number
   readonly routes: (app: FastifyInstance, probe: Probe) => unknown
   readonly client: (client: Client, probe: Probe) => Promise<unknown>
@@ -307,9 +309,9 @@ const transports: Ending[] = [
   { title: '`handlerTimeout` in a callback handler', after: SEND, routes: sendsLate, ...handlerTimeout },
   { title: '`handlerTimeout` in a handler that has returned `reply`', after: SEND, routes: handler((probe) => async (request, reply) => { probe.outlast(request).then(() => reply.send('late')); return reply }), ...handlerTimeout },
   { title: '`handlerTimeout` in a callback hook', after: HOOK, routes: route((probe) => ({ preHandler: callbackHook(probe.outlast) })), ...handlerTimeout },
-  { title: 'Keep-alive', after: 'each response', requests: 3, routes: route(() => ({})), client: keepAlive },
+  { title: 'Keep-alive', asksEarly: true, after: 'each response', requests: 3, routes: route(() => ({})), client: keepAlive },
   { title: 'Pipelining', after: 'each response', requests: 12, routes: handler((probe) => (request) => probe.work(request).then(ok)), client: pipelining },
-  { title: 'Pipelined responses still queued when the client leaves', after: LOSS, requests: 12, routes: queued, client: (client) => client.leave(pipelined(12)) },
+  { title: 'Pipelined responses still queued when the client leaves', asksEarly: true, after: LOSS, requests: 12, routes: queued, client: (client) => client.leave(pipelined(12)) },
   { title: 'HTTP/2: a response finishes', after: RESPONSE, options: http2, routes: handler((probe) => (request) => probe.work(request).then(ok)), client: finishes() },
   { title: 'HTTP/2: HEAD', after: RESPONSE, options: http2, routes: handler((probe) => (request) => probe.work(request).then(ok)), client: finishes('HEAD') },
   { title: 'HTTP/2: a handler sends, then works on', after: HANDLER, options: http2, routes: sendsThenWorks, client: finishes() },
