@@ -246,12 +246,12 @@ t.test('a declaration that cannot work is a fault at boot', async (t) => {
 t.test('a decorator that could do nothing throws where the class is defined', async (t) => {
   const [anyInjectable, anyInject]: any[] = [injectable, inject]
   const wrong: Array<[() => unknown, RegExp]> = [
-    [() => @anyInjectable class {}, /^DI_INVALID_OPTION.*brackets/],
+    [() => { @anyInjectable class Bare {} return Bare }, /^DI_INVALID_OPTION.*brackets/],
     [() => class { @anyInject field }, /^DI_INVALID_BINDING.*declaring\.test\.ts:\d+.*brackets/],
     [() => anyInjectable([A]), /^DI_INVALID_OPTION.*an array/],
     [() => anyInjectable({ injects: [A] }), /^DI_INVALID_OPTION.*Did you mean 'inject'/s],
     [() => class { @anyInjectable() method () {} }, /^DI_INVALID_BINDING.*on a method/],
-    [() => @anyInject(A) class {}, /^DI_INVALID_BINDING.*on a class/],
+    [() => { @anyInject(A) class Whole {} return Whole }, /^DI_INVALID_BINDING.*on a class/],
     [() => class { @anyInject(A, B) field }, /^DI_INVALID_BINDING.*one dependency/s],
     [() => class { @anyInject(A) get value () { return 1 } }, /^DI_INVALID_BINDING.*on a getter/]
   ]

@@ -133,6 +133,12 @@ t.test('a singleton that needs the ambient scope and is first seen after the boo
   t.equal(await asUser(await createInjector(users, { ambient: true }), 'ada', (scope) => scope.get(Audit).users.get()), 'ada')
 })
 
+t.test("a child's creation counts as a boot, and turns the ambient scope on for its parent's jobs too", async (t) => {
+  const parent = await createInjector(users)
+  const child = await parent.createChildInjector((binder) => binder.bind(Audit))
+  for (const injector of [child, parent]) t.equal(await asUser(injector, 'ada', () => child.get(Audit).users.get()), 'ada')
+})
+
 t.test('AsyncLocalStorage stays off unless something needs it', async (t) => {
   const entries = [t.capture(AsyncLocalStorage.prototype, 'run', AsyncLocalStorage.prototype.run), t.capture(AsyncLocalStorage.prototype, 'enterWith', AsyncLocalStorage.prototype.enterWith)]
   class Clock { static scope = Scopes.singleton }

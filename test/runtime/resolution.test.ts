@@ -129,6 +129,17 @@ t.test('scopes', async (t) => {
     t.equal(new Set(databases).size, requests.length)
   })
 
+  t.test('a class with hundreds of dependencies shares request objects like any other', async (t) => {
+    const parts = Array.from({ length: 150 }, () => class extends Repository { static scope = Scopes.request })
+    class Narrow { static inject: unknown[] = parts.slice(0, 100); readonly parts; constructor (...parts) { this.parts = parts } }
+    class Wide extends Narrow { static inject = [...parts, ...parts] }
+    const injector = await createInjector((binder) => binder.bind(Database).in(Scopes.request))
+    for (const use of USES) {
+      const given = injector.createScope().call([Narrow, Wide], (narrow, wide) => [...narrow.parts, ...wide.parts])
+      t.strictSame([given.length, new Set(given).size, new Set(given.map((part) => part.database)).size], [400, 150, 1], use)
+    }
+  })
+
   t.test('two injectors of the same modules share nothing', async (t) => {
     class Cache { static scope = Scopes.singleton }
     const module = (binder) => binder.bind(Database).in(Scopes.singleton)

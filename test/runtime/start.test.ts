@@ -186,6 +186,18 @@ t.test('a failed start', async (t) => {
     t.strictSame(events.slice(3), ['dispose Server', 'dispose Database', 'dispose Config'])
   })
 
+  t.test('disposes the transients of the singleton that failed, and waits for that, before what they depend on', async (t) => {
+    for (const [name, fail] of Object.entries(failings).filter(([name]) => !name.includes('transient'))) {
+      const { events, plain } = diary()
+      await onlyFault((binder) => {
+        fail(binder.bind(Server))
+        binder.bind(Config).toFactory([Database], () => ({})).in(Scopes.transient).onDispose(async () => { await turns(); events.push('dispose Config') })
+        plain(binder, Database)
+      })
+      t.strictSame(events, ['build Database', 'dispose Config', 'dispose Database'], name)
+    }
+  })
+
   t.test('does not wait for late finishers, disposes them as they arrive, and builds and starts nothing more', async (t) => {
     const { events, plain, opening } = diary()
     const [opened, started] = [deferred(), deferred()]
