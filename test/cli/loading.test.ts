@@ -2,7 +2,8 @@ import t from 'tap'
 import { Project } from './project.js'
 
 const project = new Project()
-t.teardown(() => project.remove())
+const elsewhere = new Project()
+t.teardown(() => [project, elsewhere].forEach((folder) => folder.remove()))
 t.jobs = 2
 
 const IMPORT = "import { token } from 'fastify-injector'\n"
@@ -46,11 +47,16 @@ t.test('without tsx it loads the TypeScript that Node can, and otherwise says wh
 })
 
 t.test("run from another installed copy, as by npx, it uses the file's own copy and Graphviz", async (t) => {
-  const global = new Project()
-  t.teardown(() => global.remove())
   project.install('@viz-js/viz', 'drawn')
   project.write({ 'drawn/modules.mjs': `${IMPORT}export default ${MODULE}` })
-  t.match(await project.run(['graph', 'drawn/modules.mjs', '--format', 'svg'], { command: [global.main] }), { code: 0, stdout: /^<\?xml.*>Port<\/text>.*<\/svg>\n$/s })
+  t.match(await project.run(['graph', 'drawn/modules.mjs', '--format', 'svg'], { command: [elsewhere.main] }), { code: 0, stdout: /^<\?xml.*>Port<\/text>.*<\/svg>\n$/s })
+})
+
+t.test("inspect refuses another copy's injector, and names both copies", async (t) => {
+  const script = `require('fastify-injector').createInjector([]).then(require(require.resolve('fastify-injector', { paths: [process.argv[1]] })).inspect)
+    .catch((error) => console.log(error.message))`
+  const { stdout } = await project.run([elsewhere.folder], { command: ['--eval', script] })
+  for (const part of ['DI_INVALID_OPTION', 'second installed copy', project.folder, elsewhere.folder]) t.match(stdout, part)
 })
 
 t.test('what the file prints goes to stderr, and what it leaves open does not keep the command running', async (t) => {

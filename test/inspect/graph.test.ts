@@ -246,6 +246,13 @@ function namedThroughout (name) {
   })
 }
 
+const OUR_WORDS = /^(Legend.*|singleton|transient|value|choice)$/
+const ENTITIES = { amp: '&', lt: '<', gt: '>', quot: '"' }
+
+function wordsIn (svg) {
+  return [...svg.matchAll(/>([^<]*)<\/text>/g)].map(([, text]) => text.replace(/&(#?)(\w+);/g, (_, isCode, entity) => isCode ? String.fromCodePoint(entity) : ENTITIES[entity]))
+}
+
 t.test('names stay text in every format, and namesakes stay apart', async (t) => {
   const names = [
     'a"b', 'x"]) --> y["', '<img src=x> &amp; &#60;', 'end', 'subgraph', '}; n0 -> n0', '\\N \\G \\', '#35; %% c', '%%{init: {}}%%', 'a|b', '日本語 😀', '__proto__'
@@ -254,8 +261,8 @@ t.test('names stay text in every format, and namesakes stay apart', async (t) =>
     const view = await namedThroughout(name)
     t.strictSame(view.toJSON().nodes.map((node) => node.name), [name, name])
 
-    const { groups, arrows } = await drawn(view.toDot())
-    t.strictSame([groups, arrows[0].words], [[{ title: shown, members: [shown, shown] }], [`option ${shown}`]], `DOT: ${shown}`)
+    const words = wordsIn((await viz).renderString(view.toDot(), { format: 'svg' })).filter((word) => !OUR_WORDS.test(word))
+    t.strictSame(words, [shown, shown, shown, `option ${shown}`], `DOT: ${shown}`)
 
     const labels = [...view.toMermaid().matchAll(/"([^"]*)"/g)].slice(0, 4).map(([, label]) => label.replace(/<br\/><small>\w+<\/small>$/, ''))
     t.notMatch(labels.join('').replace(/#\d+;/g, ''), /[<>&#%|\\[\]{}\n]/)
