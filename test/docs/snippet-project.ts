@@ -1,9 +1,10 @@
 /** A throwaway application that has the built library installed, and the snippets as its files. */
 import { copyFileSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs'
+import { availableParallelism } from 'node:os'
 import { dirname, join } from 'node:path'
 import ts from 'typescript'
 import { request } from 'undici'
-import { projectRoot, run, start, succeed, type Options } from '../support/child-process.js'
+import { projectRoot, run, start, succeed, type Ending, type Options } from '../support/child-process.js'
 import type { Snippet } from './read-snippets.js'
 
 const STANDARD: ts.CompilerOptions = {
@@ -17,6 +18,8 @@ const STANDARD: ts.CompilerOptions = {
   skipLibCheck: true
 }
 const LEGACY: ts.CompilerOptions = { ...STANDARD, experimentalDecorators: true, emitDecoratorMetadata: true }
+
+const ENDED = '\nsnippet ended.\n'
 
 export class SnippetProject {
   private readonly app: string
@@ -58,9 +61,31 @@ export class SnippetProject {
     return errors
   }
 
+  /** Runs the snippets, and gives what went wrong with each that did not behave as its page says. */
+  async run (snippets: Snippet[]): Promise<Map<Snippet, string>> {
+    const problems = new Map<Snippet, string>()
+    const jobs = [
+      () => this.runInTurn(snippets.filter((snippet) => !needsOwnProcess(snippet)), problems),
+      ...snippets.filter(needsOwnProcess).map((snippet) => () => this.runAlone(snippet).catch((error) => problems.set(snippet, error.message)))
+    ]
+    await Promise.all(Array.from({ length: availableParallelism() }, async () => {
+      while (jobs.length > 0) await jobs.shift()()
+    }))
+    return problems
+  }
+
+  /** The snippet that stops the process is blamed, and a new process takes the rest. */
+  private async runInTurn (snippets: Snippet[], problems: Map<Snippet, string>): Promise<void> {
+    const ending = await run(process.execPath, [join(__dirname, 'run-in-turn.cjs'), ...snippets.map((snippet) => this.programOf(snippet))])
+    const [culprit, ...rest] = snippets.slice(ending.stdout.split(ENDED).length - 1)
+    if (culprit === undefined) return
+    problems.set(culprit, describeEnding({ ...ending, output: ending.output.split(ENDED).at(-1) }))
+    await this.runInTurn(rest, problems)
+  }
+
   /** Rejects, with what the snippet printed, unless it behaves as its fence says and prints what the page shows. */
-  async run (snippet: Snippet): Promise<void> {
-    const file = this.pathOf(snippet).replace(/ts$/, 'js')
+  private async runAlone (snippet: Snippet): Promise<void> {
+    const file = this.programOf(snippet)
     // A fault names lines of the user's file, and those of the page are the TypeScript's.
     const args = [...snippet.outputs.length > 0 ? ['--enable-source-maps'] : [], file]
     const options = { cwd: dirname(file), timeout: 30_000 }
@@ -70,15 +95,29 @@ export class SnippetProject {
     if (unprinted !== undefined) throw new Error(`The page shows:\n${unprinted}\nBut it printed:\n${printed}`)
   }
 
+  private programOf (snippet: Snippet): string {
+    return this.pathOf(snippet).replace(/ts$/, 'js')
+  }
+
   private pathOf ({ page, file }: Snippet): string {
     return join(this.app, page, file)
   }
 }
 
+/** node:test reports when its process ends. */
+function needsOwnProcess ({ server, fails, outputs, code }: Snippet): boolean {
+  return server !== undefined || fails || outputs.length > 0 || code.includes('node:test')
+}
+
+function describeEnding ({ code, signal, output }: Ending): string {
+  const how = signal === 'SIGKILL' ? 'did not end by itself' : `ended with ${signal ?? code}`
+  return `It ${how}, which its page does not expect:\n${output}`
+}
+
 async function runToEnd (args: string[], options: Options, mustFail: boolean): Promise<string> {
-  const { code, signal, output } = await run(process.execPath, args, options)
-  if (code !== (mustFail ? 1 : 0)) throw new Error(`It ${signal === 'SIGKILL' ? 'did not end by itself' : `ended with ${signal ?? code}`}:\n${output}`)
-  return output
+  const ending = await run(process.execPath, args, options)
+  if (ending.code !== (mustFail ? 1 : 0)) throw new Error(describeEnding(ending))
+  return ending.output
 }
 
 /** Gives what the server printed, and then the body of its answer. */

@@ -13,12 +13,12 @@
  *
  * `sh`, `json`, `text`, `yaml` and `mermaid` blocks are not run. Any other language or word, or none, fails.
  * To show code that must not compile, use `// @ts-expect-error`. The blocks are checked as one program, so a
- * `declare module` in one is seen by all.
+ * `declare module` in one is seen by all. Plain ones run in turn in one process, so leave globals alone.
  *
  * To check some pages only: npx tsx test/docs/snippets.test.ts docs/setup.md
  */
 import { mkdtempSync, rmSync } from 'node:fs'
-import { availableParallelism, tmpdir } from 'node:os'
+import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import t from 'tap'
 import { allPages, read } from './pages.js'
@@ -32,6 +32,8 @@ const serving = (status: number) => `import { createServer } from 'node:http'\nc
 const CONTROLS: Array<[markdown: string, verdict: RegExp]> = [
   [fence('ts', '\nexport const port: number = null'), /control-0:3: TS2322/],
   [fence('js', 'throw new Error("broken")'), /ended with 1.*broken/s],
+  [fence('js', 'setTimeout(() => { process.exitCode = 3 }, 10)'), /ended with 3/],
+  [fence('js', 'await new Promise(() => {})'), /does not expect/],
   [fence('js fails', 'export {}'), /ended with 0/],
   [fence('js', 'console.log("took 12 ms")') + fence('text output', 'took … ms') + fence('text output', 'took 1'), /^The page shows:\ntook 1\n/],
   [fence('js server=/', serving(404)), /GET \/ gave 404/],
@@ -66,13 +68,8 @@ t.test('the programs in the manual compile and run', async (t) => {
   const project = new SnippetProject(folder)
   await project.installLibrary()
   const problems = project.compile([...snippets, ...controls.flat()])
-  const waiting = [...problems].filter(([, found]) => found.length === 0)
-  await Promise.all(Array.from({ length: availableParallelism() }, async () => {
-    for (let next = waiting.shift(); next !== undefined; next = waiting.shift()) {
-      const [snippet, found] = next
-      await project.run(snippet).catch((error) => found.push(error.message))
-    }
-  }))
+  const compiled = [...problems.keys()].filter((snippet) => problems.get(snippet).length === 0)
+  for (const [snippet, problem] of await project.run(compiled)) problems.get(snippet).push(problem)
 
   const verdictOn = (...some: Snippet[]) => some.flatMap((snippet) => problems.get(snippet)).join('\n')
   for (const snippet of snippets) {
