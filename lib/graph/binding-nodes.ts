@@ -1,20 +1,23 @@
 /** Reduces each kind of binding to a node. */
-import { marksOf } from '../declare/marker.js'
 import { notAProvider } from '../errors/run-faults.js'
-import { baseOf, isClass, nameOf } from '../keys/key.js'
-import { CustomScope, Scopes } from '../keys/scopes.js'
+import { isClass } from '../keys/key.js'
+import { Scopes } from '../keys/scopes.js'
 import { isAsyncFunction } from '../modules/arguments.js'
 import type { ElementOf, Target } from '../modules/elements.js'
+import { isAssisted } from './check.js'
 import { linkClass, linkParameters } from './class-nodes.js'
-import { isIntercepted } from './interception.js'
+import { linkScope } from './custom-scopes.js'
+import { refuseMarks } from './interception.js'
 import type { Level } from './level.js'
 import type { Linker } from './linker.js'
+import { methodOf } from './methods.js'
 import type { Node } from './node.js'
 import { refuse } from './refuse.js'
 import { targetOf } from './same-binding.js'
 
 type Binding = ElementOf<'binding'>
 
+/** The node of a `bind`, a `bindDefault` or a `multibind`. */
 export function bindingNode (linker: Linker, level: Level, element: Binding): Node {
   const target = targetOf(element)
   const node = linker.pinned(target.kind, element.key, level, element.source)
@@ -23,13 +26,14 @@ export function bindingNode (linker: Linker, level: Level, element: Binding): No
   node.eager = element.eager === true
   node.onStart = element.onStart
   node.onDispose = element.onDispose
-  if (element.rank > 0 && element.role === 'binding') linker.graph.overrides.watch(linker, node)
   linker.later(() => {
     linkTarget(linker, node, element, target)
     linkScope(node, level)
   })
   return node
 }
+
+const SCOPED_PRODUCT = { what: 'has assisted() parameters, so no scope can keep it', fix: 'Its factory builds a new one on each call. Remove the scope, asEagerSingleton or onStart.' }
 
 function linkTarget (linker: Linker, node: Node, element: Binding, target: Target): void {
   const { level } = node
@@ -38,6 +42,7 @@ function linkTarget (linker: Linker, node: Node, element: Binding, target: Targe
     case 'class':
       if (isClass(target.type)) linkClass(linker, node, level, target.type, target.dependencies, element.scope)
       else refuse(node, { what: 'is bound, but not to anything', fix: 'A token is not a class. Go on with to, toClass, toValue, toFactory or toSeed.' })
+      if (isAssisted(node) && (element.scope ?? Scopes.transient) !== Scopes.transient) refuse(node, SCOPED_PRODUCT)
       return
     case 'link':
       // With a scope or a disposer of its own, a link is a factory that hands its target on.
@@ -50,7 +55,7 @@ function linkTarget (linker: Linker, node: Node, element: Binding, target: Targe
       node.scope = node.action.kind === 'value' ? Scopes.singleton : element.scope ?? Scopes.singleton
       // It exists whether or not anything asks for it, so it must be owned from the start.
       node.eager = node.action.kind === 'make' && node.scope === Scopes.singleton
-      checkMarks(node, element, target.value)
+      if (element.rank === 0) refuseMarks(node, 'is bound to a value', target.value)
       return
     case 'seed':
       node.action = { kind: 'seed' }
@@ -63,15 +68,15 @@ function linkTarget (linker: Linker, node: Node, element: Binding, target: Targe
     case 'asyncFactory':
       node.action = { kind: 'make', create: target.create, async: target.kind === 'asyncFactory' }
       linkParameters(linker, node, level, { dependencies: target.dependencies, required: target.required ?? 0, owner: node, of: '' })
-      checkMarks(node, element)
+      if (element.rank === 0) refuseMarks(node, 'is bound to a factory')
       break
     case 'provider':
       node.action = { kind: 'make', create: (provider: unknown) => callProvider(provider, node.name) }
-      node.edges.push({ node: linker.resolve(target.dependency, { node, level }) })
-      if (isClass(target.dependency) && isAsyncFunction(Object.getOwnPropertyDescriptor(target.dependency.prototype, 'get')?.value)) {
+      node.edges.push({ node: linker.resolve(target.dependency, { node, level, isLink: true }) })
+      if (isClass(target.dependency) && isAsyncFunction(methodOf(target.dependency, 'get'))) {
         refuse(node, { what: 'has a provider whose get() is async', fix: 'Its dependents would get a promise. Use toAsyncFactory([Provider], (provider) => provider.get()).' })
       }
-      checkMarks(node, element)
+      if (element.rank === 0) refuseMarks(node, 'is bound to a provider')
       break
     case 'choice':
       node.action = { kind: 'choice', pick: target.pick, names: target.names }
@@ -94,26 +99,7 @@ function callProvider (provider: unknown, name: string): unknown {
   return get.call(provider)
 }
 
-/** The injector can intercept only what it builds itself, and a marker must never quietly do nothing. */
-function checkMarks (node: Node, element: Binding, value?: unknown): void {
-  if (element.rank > 0 || isIntercepted(value)) return
-  const [mark] = [...marksOf(baseOf(element.key)), ...(typeof value === 'object' ? marksOf(value?.constructor) : [])]
-  if (mark === undefined) return
-  refuse(node, {
-    what: `is bound to a ${node.origin === 'value' ? 'value' : 'factory'}, so @${mark.marker.name}() on its method ${String(mark.method)} would do nothing`,
-    fix: 'Let the injector build it, with toClass(Class, dependencies). In a test, put the fake in an override.'
-  })
-}
-
-export function linkScope (node: Node, level: Level): void {
-  const { scope } = node
-  if (!(scope instanceof CustomScope)) return
-  const [element, owner] = level.find((outer) => outer.scopes.get(scope)) ?? []
-  node.keep = element?.keep
-  node.sinkTo(owner ?? level)
-  if (element === undefined) refuse(node, { what: `is in the scope ${scope.name}, which nothing binds`, fix: `Add binder.bindScope(${scope.name}, ...) to a module.` }, scope)
-}
-
+/** Wraps what the key gives so far: the binding, or the decorator recorded before this one. */
 export function decoratorNode (linker: Linker, level: Level, element: ElementOf<'decorator'>): Node {
   const node = linker.pinned('decorator', element.key, level, element.source)
   const inner = level.decorated.get(element.key)
@@ -127,17 +113,13 @@ export function decoratorNode (linker: Linker, level: Level, element: ElementOf<
 }
 
 /** Stands in `level` for what a private module exposes. */
-export function relayNode (linker: Linker, level: Level, exposure: ElementOf<'exposure'>, hidden: () => Node | undefined): Node {
+export function relayNode (linker: Linker, level: Level, exposure: ElementOf<'exposure'>, hidden: () => Node): Node {
   const node = linker.pinned('exposed', exposure.key, level, exposure.source)
+  node.action = { kind: 'link' }
   linker.later(() => {
     const target = hidden()
-    if (target === undefined) {
-      refuse(node, { what: 'is exposed, but its binding is not in the private module', fix: `Remove expose(${nameOf(exposure.key)}): the enclosing modules bind it themselves.` })
-    } else {
-      node.action = { kind: 'link' }
-      node.edges.push({ node: target })
-      target.needed = true
-    }
+    target.exposedAs = node
+    node.edges.push({ node: target })
   })
   return node
 }

@@ -50,11 +50,19 @@ function checkFlaws (findings: Findings, isToolStage: boolean): void {
     for (const flaw of node.flaws ?? []) {
       if (!isToolStage || flaw.excusedInToolStage !== true) findings.add(flaw.cause, (trails) => flaw.describe(trails.to(node), trails.besides(node)))
     }
-    if (node.action.kind === 'lazy' && node.action.form === 'factory') continue
+    // A key may link to an assisted class, since factoryOf follows links.
+    if (node.action.kind === 'lazy' ? node.action.form === 'factory' : node.action.kind === 'link' && node.key !== undefined) continue
     for (const { node: target } of node.edges) {
-      if (isAssisted(target)) findings.add([target.type, 'assisted'], (trails) => faultyStep('DI_INVALID_BINDING', trailOf([...trails.chainTo(node), target]), ONLY_BY_FACTORY))
+      if (!isAssisted(target.giver)) continue
+      findings.add([target.giver.type, 'assisted'], (trails) => faultyStep('DI_INVALID_BINDING', trailOf([...trails.chainTo(node), ...linksFrom(target)]), ONLY_BY_FACTORY))
     }
   }
+}
+
+function linksFrom (start: Node): Node[] {
+  const chain = [start]
+  for (let node = start; node !== start.giver; chain.push(node)) node = node.edges[0].node
+  return chain
 }
 
 /** Whether the node is only a pattern for `factoryOf`, and cannot be built by itself. */

@@ -14,6 +14,7 @@ import type { Level } from './level.js'
 import type { Linker } from './linker.js'
 import type { Node } from './node.js'
 import { refuse } from './refuse.js'
+import type { Build } from './subclass.js'
 
 /** `stated` and `scope` come from the binding, and win over what the class says. */
 export function linkClass (
@@ -30,7 +31,7 @@ export function linkClass (
   const hasBadList = listed === undefined && declaration.listProblems.length + declaration.problems.length > 0
   const of = type === node.key ? '' : ` of ${nameOf(type)}`
   const required = hasBadList ? 0 : stated === undefined ? declaration.required : type.length
-  const list = linkParameters(linker, node, level, { dependencies: listed, required, owner: stated === undefined ? type : node, of, allowsAssisted: true })
+  const list = linkParameters(linker, node, level, { dependencies: listed, required, owner: stated === undefined ? type : node.element, of, allowsAssisted: true })
   const parameters = node.edges.length
 
   const build = linkInterceptors(linker, node, level, type)
@@ -42,13 +43,17 @@ export function linkClass (
     node.action = { kind: 'make', create: type as unknown as Callback, withNew: true, arity, fill }
     return
   }
-  const construct = build ?? ((values: unknown[]) => Reflect.construct(type, values) as unknown)
-  const create = (...values: unknown[]): unknown => {
-    const given = assisted ? [...values.shift() as unknown[]] : []
+  node.action = { kind: 'make', create: creator(type, assisted ? list.map(isAssisted) : undefined, parameters, build), arity, fill, assisted }
+}
+
+// The functions that outlive the linking are made apart from it. A closure would keep the asker's level, and so a closed child.
+function creator (type: ClassKey, isGiven: readonly boolean[] | undefined, parameters: number, build: Build | undefined): Callback {
+  return (...values: unknown[]): unknown => {
+    const given = isGiven === undefined ? [] : [...values.shift() as unknown[]]
     const own = values.splice(0, parameters)
-    return construct(assisted ? list.map((dependency) => (isAssisted(dependency) ? given : own).shift()) : own, values)
+    const all = isGiven?.map((fromCaller) => (fromCaller ? given : own).shift()) ?? own
+    return build === undefined ? Reflect.construct(type, all) : build(all, values)
   }
-  node.action = { kind: 'make', create, arity, fill, assisted }
 }
 
 function isAssisted (dependency: unknown): boolean {
@@ -73,7 +78,7 @@ export function linkParameters (linker: Linker, node: Node, level: Level, { depe
   const unknown = list.findIndex((dependency, index) => index < required && dependency instanceof UnknownParameter)
   if (unknown >= 0 || list.length < required) {
     const problem = unknown >= 0 ? whyUnknown(list[unknown] as UnknownParameter, unknown, of) : whyTooFew(dependencies, required, of)
-    node.addFlaw({ cause: [owner, `undeclared${owner === node.type ? '' : of}`], describe: (trail) => faultyStep('DI_UNDECLARED', trail, problem) })
+    node.addFlaw({ cause: [owner, `undeclared${of.replace(` of ${node.type?.name}`, '')}`], describe: (trail) => faultyStep('DI_UNDECLARED', trail, problem) })
   }
 
   for (const [index, dependency] of list.entries()) {
@@ -106,7 +111,7 @@ export function linkMembers (linker: Linker, node: Node, level: Level, type: Cla
   if (members.length === 0) return undefined
   const counts = members.map(({ kind, name, dependencies, required }) => {
     const label = `${kind} ${String(name)}`
-    if (kind === 'method') return linkParameters(linker, node, level, { dependencies, required, owner: node, of: ` of ${label}` }).length
+    if (kind === 'method') return linkParameters(linker, node, level, { dependencies, required, owner: type, of: ` of ${label}` }).length
     if (dependencies[0] instanceof UnknownParameter) {
       const problem = { what: `has no known dependency for its ${label}`, fix: 'Name the key: @inject(Key).' }
       node.addFlaw({ cause: [type, label], describe: (trail) => faultyStep('DI_UNDECLARED', trail, problem) })
@@ -115,6 +120,10 @@ export function linkMembers (linker: Linker, node: Node, level: Level, type: Cla
     }
     return 1
   })
+  return filler(type, members, counts)
+}
+
+function filler (type: ClassKey, members: readonly Member[], counts: readonly number[]): Callback {
   return (target: object, ...values: unknown[]) => {
     for (const [index, member] of members.entries()) {
       if (!fillMember(member, target, values.splice(0, counts[index]))) throw noSuchMethod(nameOf(type), String(member.name))

@@ -35,12 +35,17 @@ function toBoolean (value: unknown): unknown {
 }
 
 function toUrl (value: unknown): unknown {
-  const text = textOf(value) ?? ''
-  return URL.canParse(text) ? new URL(text) : new Refusal('is not a URL', 'Write an absolute one, with its scheme, such as https://example.com/path.')
+  // Not URL.canParse, which on Node 20 misreads accented hosts once it is optimised.
+  try {
+    return new URL(textOf(value) ?? '')
+  } catch {
+    return new Refusal('is not a URL', 'Write an absolute one, with its scheme, such as https://example.com/path.')
+  }
 }
 
 const builtIns = new Map<unknown, Converter>([[String, toText], [Number, toNumber], [Boolean, toBoolean], [URL, toUrl]])
 
+/** The converter of `String`, `Number`, `Boolean`, `URL` or a Standard Schema. It gives the value, or a `Refusal`. */
 export function builtInConverter (type: unknown): Converter | undefined {
   const standard = (Object(type) as Partial<StandardSchema>)['~standard']
   if (typeof standard?.validate !== 'function') return builtIns.get(type)
@@ -51,6 +56,7 @@ export function builtInConverter (type: unknown): Converter | undefined {
   })
 }
 
+/** The same for a function given to `convert`. */
 export function customConverter ({ key, convert }: ElementOf<'converter'>): Converter {
   return guarded(new Refusal(`is not a valid ${nameOf(key)}`, "Correct the value. The converter's message is withheld, since it may quote a secret."), (value) => {
     if (isClass(key) && value instanceof key) return value

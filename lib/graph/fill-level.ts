@@ -1,165 +1,135 @@
-/** Enters a level's elements into its tables, and finds those that clash. Their dependencies are linked afterwards. */
-import { duplicateBinding, invalidBinding } from '../errors/module-faults.js'
-import type { Source } from '../errors/source.js'
+/** Enters a level's elements into its tables. Their dependencies are linked afterwards, so their order decides nothing. */
+import { invalidBinding } from '../errors/module-faults.js'
 import { nameOf, type Key } from '../keys/key.js'
 import type { Element, ElementOf } from '../modules/elements.js'
 import { append } from './append.js'
+import { bidsOf, exposuresOf, type Bid } from './bids.js'
 import { bindingNode, decoratorNode, relayNode } from './binding-nodes.js'
-import { injectionNode, requirementNode } from './consumers.js'
-import { ElementSet } from './flatten.js'
+import { injectionNodes, requirementNode } from './consumers.js'
+import { Duplicates } from './duplicates.js'
+import { withoutRepeats } from './element-set.js'
 import { Level } from './level.js'
 import type { Linker } from './linker.js'
 import type { Node } from './node.js'
-import { isSameBinding } from './same-binding.js'
-
-/** A bid to be a key's binding: a `bind`, a `bindDefault`, or a private module's `expose`. */
-type Bid = ElementOf<'binding' | 'exposure'>
+import { isSameBinding, isSameInterceptor } from './same-binding.js'
+import { unwrap } from './unwrap.js'
 
 const NOT_PRIVATE = { what: 'was called outside a private module', fix: 'Wrap the module in privateModule(), or remove the call.' }
-const NOTHING_TO_EXPOSE = { what: 'names a key that this private module does not bind', fix: 'Bind the key in the private module, even if its class is declared.' }
 
+/** Fills an injector's level, and those of its private modules. */
 export function fillLevel (linker: Linker, level: Level, elements: readonly Element[]): void {
-  const enclosing = new ElementSet(level.isPrivate ? level.chain.slice(level.home.depth, -1).flatMap((outer) => outer.elements) : [])
-  level.elements = elements.filter((element) => !enclosing.has(element))
+  const ancestors = level.parent?.chain ?? []
+  // A module that an ancestor has too counts once, but its bindings stay, because a child may not rebind them.
+  const isRepeat = (element: Element): boolean =>
+    ancestors.some((outer) => outer.hasRecorded(element)) && !bidsOf([element]).some(({ binding }) => binding.role === 'binding')
   const privates = new Map<Element, Level>()
-  for (const element of level.elements) {
-    if (element.type === 'private') privates.set(element, new Level(level, true))
-  }
-  level.privates.push(...privates.values())
+  layOut(level, withoutRepeats(elements, isRepeat), privates)
+  for (const each of level.withPrivates()) new Filling(linker, each, privates).fill()
+}
 
-  const bids = new Map<Key, Bid[]>()
-  const exposers = new Map<Bid, Level>()
-  for (const element of level.elements) {
-    if (element.type === 'binding' && element.role !== 'contribution') append(bids, element.key, element)
+function layOut (level: Level, elements: readonly Element[], privates: Map<Element, Level>): void {
+  level.elements = elements
+  for (const element of elements) {
     if (element.type !== 'private') continue
-    for (const exposure of exposedBindings(element)) {
-      append(bids, exposure.key, exposure)
-      exposers.set(exposure, privates.get(element) as Level)
+    const hidden = new Level(level, true)
+    level.privates.push(hidden)
+    privates.set(element, hidden)
+    layOut(hidden, element.elements, privates)
+  }
+}
+
+/** The filling of one level, whose ancestors are full by now. */
+class Filling {
+  readonly #duplicates: Duplicates
+
+  constructor (readonly linker: Linker, readonly level: Level, readonly privates: ReadonlyMap<Element, Level>) {
+    this.#duplicates = new Duplicates(linker, level)
+  }
+
+  fill (): void {
+    const { level } = this
+    const exposures = exposuresOf(level.isPrivate ? level.elements : [])
+    const bids = bidsOf(level.elements)
+    const rivals = new Map<Key, Bid[]>()
+    for (const bid of bids) if (bid.binding.role !== 'contribution') append(rivals, bid.binding.key, bid)
+    for (const [key, forKey] of rivals) this.#bind(key, forKey, exposures.has(key))
+    // An exposed contribution is entered only in the outermost level that sees it, or this one would see it twice.
+    for (const bid of bids) if (bid.binding.role === 'contribution' && !exposures.has(bid.binding.key)) this.#contribute(bid)
+    for (const element of level.elements) this.#enter(element)
+    this.#duplicates.report()
+  }
+
+  #bind (key: Key, bids: readonly Bid[], isExposed: boolean): void {
+    const { linker, level } = this
+    const winner = this.#duplicates.choose(key, bids, isExposed)
+    if (winner === undefined) return
+    const { binding, exposed } = winner
+    if (exposed !== undefined) {
+      const hidden = this.privates.get(exposed.by) as Level
+      level.exposers.set(key, hidden)
+      level.bindings.set(key, relayNode(linker, level, exposed.exposure, () => hidden.decorated.get(key) ?? hidden.bindings.get(key) as Node))
+    } else if (!linker.graph.overrides.holdBack(linker, binding)) {
+      const node = bindingNode(linker, level, binding)
+      level.bindings.set(key, node)
+      // An override that meets another binding of its key has either displaced a default or been reported as a duplicate.
+      const isInherited = !isExposed && level.parent?.find((outer) => outer.bindings.get(key)) !== undefined
+      if (!isInherited && bids.every((bid) => bid.binding.rank > 0 && bid.binding.role === 'binding')) linker.graph.overrides.watch(linker, node)
     }
   }
-  for (const [key, rivals] of bids) {
-    const winner = chooseBinding(linker, level, key, rivals)
-    if (winner?.type === 'exposure') level.bindings.set(key, relayNode(linker, level, winner, () => inside(exposers.get(winner) as Level, key)))
-    else if (winner !== undefined && !linker.graph.overrides.holdBack(linker, winner)) level.bindings.set(key, bindingNode(linker, level, winner))
+
+  #contribute ({ binding, exposed }: Bid): void {
+    const { linker, level } = this
+    const { key, name } = binding
+    if (name !== undefined) {
+      const earlier = level.find((outer) => outer.contributionNames.get(key)?.get(name))
+      if (!this.#duplicates.isFirst(`the contribution '${name}' to ${nameOf(key)}`, nameOf(key), binding, earlier, isSameBinding)) return
+      level.contributionNames.set(key, (level.contributionNames.get(key) ?? new Map<string, ElementOf<'binding'>>()).set(name, binding))
+    }
+    const node = bindingNode(linker, exposed === undefined ? level : this.privates.get(exposed.from) as Level, binding)
+    append(level.contributions, key, { element: binding, node: exposed === undefined ? node : relayNode(linker, level, exposed.exposure, () => node) })
   }
 
-  for (const element of level.elements) enter(linker, level, element, privates)
-}
-
-function inside (level: Level, key: Key): Node | undefined {
-  return level.decorated.get(key) ?? level.bindings.get(key)
-}
-
-/** The exposures of a private module that stand for a binding, and not for contributions alone. */
-function exposedBindings ({ elements }: ElementOf<'private'>): Array<ElementOf<'exposure'>> {
-  const bound = new Set<Key>()
-  for (const element of elements) {
-    if (element.type === 'binding' && element.role !== 'contribution') bound.add(element.key)
-    if (element.type === 'private') exposedBindings(element).forEach(({ key }) => bound.add(key))
-  }
-  return elements.filter((element): element is ElementOf<'exposure'> => element.type === 'exposure' && bound.delete(element.key))
-}
-
-function chooseBinding (linker: Linker, level: Level, key: Key, bids: readonly Bid[]): Bid | undefined {
-  const firm = bids.filter((bid) => !isDefault(bid))
-  const [first, ...rest] = firm.length > 0 ? firm : bids
-  const clash = (earlier: Source | undefined, later: readonly Bid[], fix: string): void => {
-    linker.faults.push(duplicateBinding(nameOf(key), earlier, later[0].source, fix, later.slice(1).map(({ source }) => source)))
-  }
-
-  const [inherited, owner] = level.parent?.find((outer) => outer.bindings.get(key)) ?? []
-  const isOurOwn = owner === level.parent && exposes(level, key)
-  if (inherited !== undefined && !isOurOwn) {
-    if (isDefault(first)) return undefined
-    clash(inherited.source, [first], `A ${level.isPrivate ? 'private module' : 'child injector'} may not bind a key that its parent binds. Move the parent's binding to where it is needed, or use named(${nameOf(key)}, name).`)
-  } else if (linker.graph.isReserved(key) && first.rank === 0) {
-    if (isDefault(first)) return undefined
-    clash(undefined, [first], `${nameOf(key)} is built in. Use a key of your own or, in a test, an override.`)
-  }
-
-  const others = rest.filter((bid) => bid.type === 'exposure' || first.type === 'exposure' || !isSameBinding(first, bid))
-  if (others.length > 0) clash(first.source, others, 'Remove one. To replace a binding use override(...).with(...) or bindDefault, and to keep both use named or multibind.')
-  return first
-}
-
-function isDefault (bid: Bid): boolean {
-  return bid.type === 'binding' && bid.role === 'default'
-}
-
-function exposes (level: Level, key: Key): boolean {
-  return level.isPrivate && level.elements.some((element) => element.type === 'exposure' && element.key === key)
-}
-
-function enter (linker: Linker, level: Level, element: Element, privates: ReadonlyMap<Element, Level>): void {
-  switch (element.type) {
-    case 'binding':
-      if (element.target?.kind === 'link') level.linkedClasses.add(element.target.dependency)
-      if (element.role === 'contribution') contribute(linker, level, element)
-      break
-    case 'private':
-      fillPrivate(linker, level, privates.get(element) as Level, element)
-      break
-    case 'exposure':
-      if (!level.isPrivate) linker.faults.push(invalidBinding(`expose(${nameOf(element.key)})`, NOT_PRIVATE, element.source, nameOf(element.key)))
-      break
-    case 'decorator':
-      level.decorated.set(element.key, decoratorNode(linker, level, element))
-      break
-    case 'requirement':
-      level.consumers.push(requirementNode(linker, level, element))
-      break
-    case 'injection':
-      level.consumers.push(injectionNode(linker, level, element))
-      break
-    case 'explicitBindings':
-      level.explicitOnly = true
-      break
-    case 'settings':
-      level.settings.push(element)
-      break
-    case 'interceptor':
-      level.interceptors.push(element)
-      break
-    case 'fallback':
-      level.fallbacks.push(element)
-      break
-    case 'converter':
-      if (isFirst(linker, `the converter to ${nameOf(element.key)}`, element, level.find((outer) => outer.converters.get(element.key))?.[0], (earlier) => earlier.convert === element.convert)) {
-        level.converters.set(element.key, element)
+  #enter (element: Element): void {
+    const { linker, level } = this
+    switch (element.type) {
+      case 'binding':
+        if (element.target?.kind === 'link') level.linkedClasses.add(unwrap(element.target.dependency, ['forward', 'provider', 'optional']))
+        break
+      case 'exposure':
+        if (!level.isPrivate) linker.faults.push(invalidBinding(`expose(${nameOf(element.key)})`, NOT_PRIVATE, element.source, nameOf(element.key)))
+        break
+      case 'decorator':
+        level.decorated.set(element.key, decoratorNode(linker, level, element))
+        break
+      case 'requirement':
+        level.consumers.push(requirementNode(linker, level, element))
+        break
+      case 'injection':
+        level.consumers.push(...injectionNodes(linker, level, element))
+        break
+      case 'explicitBindings':
+        level.explicitOnly = true
+        break
+      case 'settings':
+        level.settings.push(element)
+        break
+      case 'interceptor':
+        if (!level.chain.some((outer) => outer.interceptors.some((other) => isSameInterceptor(other, element)))) level.interceptors.push(element)
+        break
+      case 'fallback':
+        level.fallbacks.push(element)
+        break
+      case 'converter': {
+        const earlier = level.find((outer) => outer.converters.get(element.key))
+        const name = nameOf(element.key)
+        if (this.#duplicates.isFirst(`the converter to ${name}`, name, element, earlier, (a, b) => a.convert === b.convert)) level.converters.set(element.key, element)
+        break
       }
-      break
-    case 'scope':
-      if (isFirst(linker, `the scope ${element.scope.name}`, element, level.find((outer) => outer.scopes.get(element.scope))?.[0], (earlier) => earlier.keep === element.keep)) {
-        level.scopes.set(element.scope, element)
+      case 'scope': {
+        const earlier = level.find((outer) => outer.scopes.get(element.scope))
+        const { name } = element.scope
+        if (this.#duplicates.isFirst(`the scope ${name}`, name, element, earlier, (a, b) => a.keep === b.keep)) level.scopes.set(element.scope, element)
       }
-  }
-}
-
-/** Whether nothing has claimed this before. A second claim is a fault, unless it is the same or the first is an ancestor's override. */
-function isFirst<E extends Element> (linker: Linker, name: string, element: E, earlier: E | undefined, isSame: (earlier: E) => boolean): boolean {
-  if (earlier === undefined) return true
-  if (!isSame(earlier) && earlier.rank <= element.rank) linker.faults.push(duplicateBinding(name, earlier.source, element.source, 'Remove one, or replace it in an override.'))
-  return false
-}
-
-function contribute (linker: Linker, level: Level, element: ElementOf<'binding'>, node = (): Node => bindingNode(linker, level, element)): void {
-  const { key, name } = element
-  const earlier = name === undefined ? undefined : level.find((outer) => outer.contributions.get(key)?.find((other) => other.element.name === name))?.[0].element
-  if (!isFirst(linker, `the contribution '${name}' to ${nameOf(key)}`, element, earlier, (other) => isSameBinding(other, element))) return
-  append(level.contributions, key, { element, node: node() })
-}
-
-function fillPrivate (linker: Linker, level: Level, hidden: Level, module: ElementOf<'private'>): void {
-  fillLevel(linker, hidden, module.elements)
-  for (const exposure of hidden.elements) {
-    if (exposure.type !== 'exposure') continue
-    const { key, source } = exposure
-    const contributions = hidden.contributions.get(key) ?? []
-    // They move out, or the private module would see each of them twice.
-    hidden.contributions.delete(key)
-    for (const { element, node } of contributions) contribute(linker, level, element, () => relayNode(linker, level, exposure, () => node))
-    if (contributions.length === 0 && !level.bindings.has(key) && !level.contributions.has(key)) {
-      linker.faults.push(invalidBinding(`expose(${nameOf(key)})`, NOTHING_TO_EXPOSE, source, nameOf(key)))
     }
   }
 }

@@ -6,12 +6,13 @@ import type { Recording } from '../modules/elements.js'
 import { check } from './check.js'
 import type { Entry } from './consumers.js'
 import { fillLevel } from './fill-level.js'
-import { applyOverrides, flatten } from './flatten.js'
+import { flatten } from './flatten.js'
 import { Level } from './level.js'
 import { Linker } from './linker.js'
 import type { Action, Node } from './node.js'
 import { Overrides } from './overrides.js'
 import { place } from './place.js'
+import { applyOverrides } from './replacement.js'
 import { uncheckedFrom } from './walks.js'
 
 export interface BuiltIn {
@@ -53,13 +54,13 @@ export class Graph {
   addLevel ({ parent, modules, overrides, builtIns }: LevelRequest): Addition<Level> {
     return this.#attempt(true, (linker) => {
       const level = new Level(parent, false)
-      linker.faults.push(...modules.faults, ...overrides.faults)
+      for (const fault of [...modules.faults, ...overrides.faults]) linker.faults.push(fault)
       for (const { key, action, scope } of builtIns) {
         const node = Object.assign(linker.pinned('builtIn', key, level, undefined), { action, scope })
         level.builtIns.set(key, node)
         this.#reserved.add(key)
       }
-      const [base, replacements] = [flatten(modules.elements), flatten(overrides.elements)]
+      const [base, replacements] = [flatten(modules.elements, linker.faults), flatten(overrides.elements, linker.faults)]
       fillLevel(linker, level, parent === undefined && this.isHosted
         ? this.overrides.applyToRoot(level, base, replacements)
         : this.overrides.applyToChild(applyOverrides(base, replacements)))

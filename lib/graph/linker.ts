@@ -1,18 +1,15 @@
-import { declarationOf } from '../declare/declaration.js'
-import { describeError, type Fault } from '../errors/fault.js'
-import { invalidKey, missingBinding, type Absence } from '../errors/graph-faults.js'
+import type { Fault } from '../errors/fault.js'
+import { invalidKey, missingBinding, type Absence, type Lookalike } from '../errors/graph-faults.js'
 import type { Problem } from '../errors/module-faults.js'
 import type { Source } from '../errors/source.js'
 import { FASTIFY } from '../keys/built-in-keys.js'
 import { Wrapper } from '../keys/dependency.js'
 import { isClass, isKey, nameOf, whyNotAKey, type Key } from '../keys/key.js'
-import { linkScope } from './binding-nodes.js'
-import { linkClass } from './class-nodes.js'
 import type { Graph } from './graph.js'
+import { implicitNode } from './implicit-nodes.js'
 import type { Level } from './level.js'
 import { lookalikesOf } from './lookalikes.js'
 import { Node, type Origin } from './node.js'
-import { refuse } from './refuse.js'
 import { resolveWrapper } from './wrapper-nodes.js'
 
 /** Who asks for a dependency, and from where. */
@@ -21,7 +18,7 @@ export interface Asker {
   /** The level whose bindings it sees. */
   readonly level: Level
   readonly site?: string | undefined
-  /** The target of `to` may be bound just in time even under `requireExplicitBindings`. */
+  /** The target of `to` or `toProvider` may be bound just in time even under `requireExplicitBindings`. */
   readonly isLink?: boolean
   /** For the innermost decorator, which must not find itself. */
   readonly skipsDecorators?: boolean
@@ -32,7 +29,7 @@ export interface Asker {
 /** A node that was entered in a level's `derived`. */
 export interface Derivation {
   readonly level: Level
-  readonly id: unknown
+  readonly id: object
   readonly node: Node
 }
 
@@ -105,10 +102,10 @@ export class Linker {
   }
 
   /** Enters a node that everyone who asks `level` for `id` is to share. */
-  derive (level: Level, id: unknown, node: Node): Node {
-    level.derived.set(id, node)
+  derive (level: Level, id: object, node: Node): Node {
+    level.derivedFor(id).set(id, node)
     this.derivations.push({ level, id, node })
-    this.onRollBack(() => level.derived.delete(id))
+    this.onRollBack(() => level.derivedFor(id).delete(id))
     return node
   }
 
@@ -121,9 +118,13 @@ export class Linker {
 
   /** The node that gives a dependency. If there is none, a broken one that knows why. */
   resolve (dependency: unknown, asker: Asker): Node {
-    if (dependency instanceof Wrapper) return resolveWrapper(this, dependency, asker)
+    if (dependency instanceof Wrapper) {
+      const node = resolveWrapper(this, dependency, asker)
+      if (node.key === undefined) node.wrapper ??= dependency
+      return node
+    }
     if (!isKey(dependency)) return this.invalid(whyNotAKey(dependency), asker)
-    const node = this.#explicit(dependency, asker) ?? this.graph.overrides.spare(this, dependency) ?? this.#justInTime(dependency, asker) ?? this.#fallback(dependency, asker.level)
+    const node = this.#explicit(dependency, asker) ?? this.graph.overrides.spare(this, dependency) ?? implicitNode(this, dependency, asker)
     if (node === undefined) return this.missing(dependency, asker.level)
     node.needed = true
     return node.action.kind === 'context' && node.action.part !== 'signal' ? this.#forHolder(node, node.action.part, asker) : node
@@ -132,7 +133,7 @@ export class Linker {
   invalid (problem: Problem, { node, level, site }: Asker): Node {
     const broken = this.floating('wrapper', '', level)
     broken.sinkTo(level)
-    const owner = node.element?.target?.kind === 'class' && node.element.target.dependencies !== undefined ? node : node.type ?? node
+    const owner = node.element?.target?.kind === 'class' && node.element.target.dependencies !== undefined ? node.element : node.type ?? node
     return broken.addFlaw({ cause: [owner, `${site?.replace(` of ${node.type?.name}`, '')} ${problem.what}`], describe: (trail) => invalidKey(trail, problem) })
   }
 
@@ -141,45 +142,6 @@ export class Linker {
       const decorated = outer === level && skipsDecorators === true ? undefined : outer.decorated.get(key)
       const node = decorated ?? outer.bindings.get(key) ?? outer.builtIns.get(key)
       if (node !== undefined) return node
-    }
-    return undefined
-  }
-
-  #justInTime (key: Key, { level, isLink }: Asker): Node | undefined {
-    if (!isClass(key) || (isLink !== true && level.chain.some((outer) => outer.explicitOnly))) return undefined
-    const known = level.derived.get(key)
-    if (known !== undefined) return known
-
-    const declaration = declarationOf(key)
-    const namer = declaration.declared ? level.root : level.chain.find((outer) => outer.linkedClasses.has(key)) ?? (isLink === true ? level : undefined)
-    if (namer === undefined) return undefined
-    const node = this.floating('class', nameOf(key), level)
-    node.key = key
-    node.sinkTo(namer)
-    this.later(() => {
-      linkClass(this, node, level, key, undefined, undefined, declaration)
-      linkScope(node, level)
-    })
-    return this.derive(level, key, node)
-  }
-
-  #fallback (key: Key, level: Level): Node | undefined {
-    const known = level.derived.get(key)
-    if (known?.origin === 'fallback') return known
-    for (const outer of level.chain.toReversed()) {
-      for (const element of outer.fallbacks) {
-        const node = this.floating('fallback', nameOf(key), level)
-        try {
-          if (!element.bridge.has(key)) continue
-        } catch (error) {
-          refuse(node, { what: "made a fallback's has() throw", detail: describeError(error), fix: 'It is asked about every key that has no binding, and must answer false for those it does not know.' }, element, 'threw')
-        }
-        node.key = key
-        node.source = element.source
-        node.action = { kind: 'make', create: () => element.bridge.get(key) }
-        node.sinkTo(outer)
-        return known === undefined ? this.derive(level, key, node) : node
-      }
     }
     return undefined
   }
@@ -193,11 +155,12 @@ export class Linker {
     node.action = { kind: 'broken', absent: true }
     node.sinkTo(level)
     this.#missing.set(level, known.set(key, node))
-    return node.addFlaw({
-      cause: [key, 'missing'],
-      // Each guess reads every binding, and whoever has this many faults has left out a module.
-      describe: (trail, others) => missingBinding(trail, others, absenceOf(key, level), this.#guesses++ < MOST_GUESSES ? lookalikesOf(key, level) : [])
-    })
+    return node.addFlaw({ cause: [key, 'missing'], describe: (trail, others) => missingBinding(trail, others, absenceOf(key, level), this.guess(key, level)) })
+  }
+
+  /** What the user may have meant by a key. Each guess reads every binding, and whoever needs very many has left out a module. */
+  guess (key: Key, level: Level): Lookalike[] {
+    return this.#guesses++ < MOST_GUESSES ? lookalikesOf(key, level) : []
   }
 
   /** `Injector` and `LOGGER` differ with who holds them. */

@@ -1,4 +1,5 @@
 import { CustomScope, Scopes } from '../keys/scopes.js'
+import { keepApart } from './custom-scopes.js'
 import type { Edge, Node } from './node.js'
 import { spread } from './walks.js'
 
@@ -34,16 +35,29 @@ function measureNode (node: Node, measured: ReadonlySet<Node>): void {
   // In a cycle some edges lead to what is not measured yet. Leaving them out keeps every chain of the results finite.
   const edges = node.eagerEdges.filter((edge) => edge.node.checked || measured.has(edge.node))
 
+  node.holdsRequest = edges.find((edge) => leadsTo(edge, isRequest, 'holdsRequest'))
+  node.holdsCustom = edges.find((edge) => leadsTo(edge, isCustom, 'holdsCustom'))
+
   const inner = edges[0] === node.edges[0] ? edges[0]?.node : undefined
-  node.giver = action.kind === 'link' && inner !== undefined ? inner.giver : node
-  if (node.followsScope && inner !== undefined) {
-    node.scope = inner.giver.scope
-    node.keep = inner.giver.keep
+  if (action.kind === 'link' && action.optional === true) {
+    node.giver = inner?.seed ?? inner?.giver ?? node
+  } else {
+    node.giver = action.kind === 'link' ? inner?.giver ?? node : node
+    node.seed = action.kind === 'seed' ? node : action.kind === 'link' || node.origin === 'link' || node.isRelay ? inner?.seed : undefined
   }
+  node.isUnscoped = action.kind === 'value' && node.element?.scope === undefined
+  if (node.followsScope && inner !== undefined) followScope(node, inner.giver)
 
   node.height = edges.reduce((height, edge) => Math.max(height, edge.node.height), 0) + (node.origin === 'wrapper' || node.origin === 'consumer' ? 0 : 1)
   node.async = (action.kind === 'make' && action.async === true) || node.onStart !== undefined || edges.some((edge) => edge.node.async && edge.node.scope !== Scopes.singleton)
   node.defers = action.kind === 'lazy' || edges.some((edge) => edge.node.defers)
-  node.holdsRequest = edges.find((edge) => leadsTo(edge, isRequest, 'holdsRequest'))
-  node.holdsCustom = edges.find((edge) => leadsTo(edge, isCustom, 'holdsCustom'))
+}
+
+function followScope (node: Node, giver: Node): void {
+  const stated = giver.action.kind === 'value' ? giver.element?.scope : undefined
+  // A value fits any scope, so a fake may stand in for a request object whose decorator needs the request.
+  if (giver.isUnscoped) node.scope = (node.holdsRequest ?? node.holdsCustom) === undefined ? Scopes.singleton : Scopes.transient
+  else node.scope = typeof stated === 'string' ? stated : giver.scope
+  node.isUnscoped = giver.isUnscoped && node.scope === Scopes.singleton
+  node.keep = giver.keep === undefined || giver.level === node.level ? giver.keep : keepApart(giver.keep)
 }

@@ -1,5 +1,6 @@
 import type { Fault, Trail } from '../errors/fault.js'
 import type { Source } from '../errors/source.js'
+import type { Wrapper } from '../keys/dependency.js'
 import type { ClassKey, Key } from '../keys/key.js'
 import { Scopes, type Scope } from '../keys/scopes.js'
 import type { ScopeFunction } from '../modules/binder.js'
@@ -72,8 +73,12 @@ export class Node {
   element: ElementOf<'binding'> | undefined
   /** The class that it builds with `new`. */
   type: ClassKey | undefined
-  /** On a wrapper, what to call it in an inspection. */
-  via: string | undefined
+  /** Set on what a factory builds, which is not its key's binding. */
+  via: 'factoryOf' | undefined
+  /** On a wrapper or a setting, the dependency that asked for it. Only an inspection reads it. */
+  wrapper: Wrapper | undefined
+  /** What stands for it outside its private module. */
+  exposedAs: Node | undefined
 
   scope: Scope = Scopes.transient
   /** Whether it takes the scope of its first edge, once that is known. */
@@ -88,6 +93,10 @@ export class Node {
   needed = false
   /** The node at the end of its links, whose object it gives. */
   giver: Node = this
+  /** The seed without which it has nothing to give: itself, or the one that it links to or decorates. */
+  seed: Node | undefined
+  /** Whether it gives a value that states no scope, or that value decorated once for all. */
+  isUnscoped = false
   /** The longest chain of keys that building it follows. */
   height = 0
   /** Whether building it may wait, once the singletons that it needs are built. */

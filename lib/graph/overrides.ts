@@ -4,11 +4,11 @@ import { unusedOverride } from '../errors/module-faults.js'
 import { isClass, nameOf, type Key } from '../keys/key.js'
 import type { Element, ElementOf } from '../modules/elements.js'
 import { bindingNode } from './binding-nodes.js'
-import { applyOverrides } from './flatten.js'
+import { ElementSet } from './element-set.js'
 import type { Level } from './level.js'
 import type { Linker } from './linker.js'
-import { lookalikesOf } from './lookalikes.js'
 import type { Node } from './node.js'
+import { replace } from './replacement.js'
 
 type Binding = ElementOf<'binding'>
 
@@ -21,15 +21,16 @@ export class Overrides {
   readonly #usedSpares = new Set<Key>()
   #candidates = new Set<Element>()
   #root: Level | undefined
-  #unjudged: Node[] = []
+  readonly #unjudged = new Set<Node>()
 
   /** Applies the `overrides` option of the plugin's root registration. */
   applyToRoot (root: Level, base: readonly Element[], overrides: readonly Element[]): Element[] {
-    const elements = applyOverrides(base, overrides)
-    const fromBase = new Set(base)
+    const { kept, rest } = replace(base, overrides)
     this.#root = root
-    this.#candidates = new Set(elements.filter((element) => !fromBase.has(element) && element.replaces !== true))
-    return elements
+    // As a spare, the override of a hidden key would quietly leave the real binding in use.
+    const hidden = new Set(keysBoundIn(kept))
+    this.#candidates = new Set(rest.filter((element) => element.type === 'binding' && element.replaces !== true && !hidden.has(element.key)))
+    return [...kept, ...rest]
   }
 
   /** Whether the binding is kept as a spare instead of being linked. */
@@ -42,12 +43,13 @@ export class Overrides {
   /** Lets the spares replace a child's bindings. */
   applyToChild (base: readonly Element[]): readonly Element[] {
     if (this.#spares.size === 0) return base
-    const replacing = applyOverrides(base, [...this.#spares.values()]).filter((element) => element.type === 'binding' && element.replaces === true)
-    const spares = (replacing as Binding[]).flatMap(({ key }) => this.#spares.get(key) ?? [])
-    for (const { key } of spares) this.#usedSpares.add(key)
-    return applyOverrides(base, spares)
+    const { kept, rest } = replace(base, [...this.#spares.values()])
+    const idle = new ElementSet(rest.filter((element) => element.replaces !== true))
+    for (const [key, spare] of this.#spares) if (!idle.has(spare)) this.#usedSpares.add(key)
+    return [...kept, ...rest.filter((element) => !idle.has(element))]
   }
 
+  /** The node of the key's spare, if it has one. */
   spare (linker: Linker, key: Key): Node | undefined {
     const binding = this.#spares.get(key)
     if (binding === undefined || this.#root === undefined) return undefined
@@ -55,12 +57,12 @@ export class Overrides {
     return this.#root.derived.get(binding) ?? linker.derive(this.#root, binding, bindingNode(linker, this.#root, binding))
   }
 
-  /** Remembers an override's node for `judge`. */
+  /** Remembers a binding's node for `judge`, if it is an override that may have no effect. */
   watch (linker: Linker, node: Node): void {
-    const { key, replaces } = node.element as Binding
-    if (replaces === true || isDeclared(key) || linker.graph.isReserved(key)) return
-    this.#unjudged.push(node)
-    linker.onRollBack(() => { this.#unjudged = this.#unjudged.filter((other) => other !== node) })
+    const { key, rank, replaces } = node.element as Binding
+    if (rank === 0 || replaces === true || isDeclared(key) || linker.graph.isReserved(key)) return
+    this.#unjudged.add(node)
+    linker.onRollBack(() => this.#unjudged.delete(node))
   }
 
   /** Links the spares of declared classes, which a bare `get` may ask for, so that they are checked and started too. */
@@ -70,17 +72,29 @@ export class Overrides {
     }
   }
 
+  /** Reports the overrides that have turned out to have no effect. */
   judge (linker: Linker): void {
     const unused = [
-      ...this.#unjudged.filter((node) => !node.needed).map((node) => [node.element as Binding, node.level] as const),
+      ...[...this.#unjudged].filter((node) => !isNeeded(node)).map((node) => [node.element as Binding, node.level] as const),
       ...[...this.#spares.values()].filter(({ key }) => !this.#usedSpares.has(key)).map((binding) => [binding, this.#root as Level] as const)
     ]
     for (const [{ key, source }, level] of unused) {
-      const lookalikes = lookalikesOf(key, level)
+      const lookalikes = linker.guess(key, level)
       linker.faults.push(unusedOverride(nameOf(key), source, (at) => lookalikes.map((lookalike) => showLookalike(lookalike, at))))
     }
-    this.#unjudged = []
+    this.#unjudged.clear()
   }
+}
+
+function keysBoundIn (elements: readonly Element[]): Key[] {
+  return elements.flatMap((element) => {
+    if (element.type === 'private') return keysBoundIn(element.elements)
+    return element.type === 'binding' && element.role !== 'contribution' ? element.key : []
+  })
+}
+
+function isNeeded ({ needed, exposedAs }: Node): boolean {
+  return needed || (exposedAs !== undefined && isNeeded(exposedAs))
 }
 
 function isDeclared (key: Key): boolean {

@@ -14,12 +14,12 @@ export function place (linker: Linker): void {
   const twins = new Map<Node, Node>()
   for (const { level, id, node } of derivations) {
     if (node.level === level) continue
-    const twin = node.level.derived.get(id)
+    const twin = node.level.derivedFor(id).get(id)
     if (twin === undefined) {
       linker.derive(node.level, id, node)
     } else {
       twins.set(node, twin)
-      level.derived.set(id, twin)
+      level.derivedFor(id).set(id, twin)
     }
   }
   for (const node of linker.nodes) {

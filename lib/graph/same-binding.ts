@@ -5,6 +5,11 @@ export function isSameBinding (a: ElementOf<'binding'>, b: ElementOf<'binding'>)
   return a.scope === b.scope && a.eager === b.eager && a.onStart === b.onStart && a.onDispose === b.onDispose && isSameTarget(targetOf(a), targetOf(b))
 }
 
+/** Whether two interceptors say exactly the same, and so run once. */
+export function isSameInterceptor (a: ElementOf<'interceptor'>, b: ElementOf<'interceptor'>): boolean {
+  return a.intercept === b.intercept && a.matcher === b.matcher && isSameList(a.dependencies, b.dependencies)
+}
+
 /** A binding with no target builds its own key. */
 export function targetOf ({ target, key }: ElementOf<'binding'>): Target {
   return target ?? { kind: 'class', type: key as Extract<Target, { kind: 'class' }>['type'], dependencies: undefined }
@@ -14,7 +19,10 @@ function isSameTarget (a: Target, b: Target): boolean {
   if (a.kind !== b.kind) return false
   return Object.entries(a).every(([part, ours]) => {
     const theirs: unknown = Reflect.get(b, part)
-    if (part === 'value' || !Array.isArray(ours) || !Array.isArray(theirs)) return Object.is(ours, theirs)
-    return ours.length === theirs.length && ours.every((item, index) => item === theirs[index])
+    return part !== 'value' && Array.isArray(ours) && Array.isArray(theirs) ? isSameList(ours, theirs) : Object.is(ours, theirs)
   })
+}
+
+function isSameList (a: readonly unknown[], b: readonly unknown[]): boolean {
+  return a.length === b.length && a.every((item, index) => item === b[index])
 }

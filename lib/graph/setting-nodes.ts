@@ -19,11 +19,12 @@ interface Offer {
   readonly level: Level
 }
 
+/** The node that holds a setting's converted value, or knows why there is none. */
 export function settingNode (linker: Linker, wrapper: Wrapper, asker: Asker): Node {
   const { inner: name, type } = wrapper
   const { level } = asker
   if (typeof name !== 'string' || name === '') return linker.invalid({ what: `a setting with ${name === '' ? 'nothing' : describeType(name)} as its name`, fix: "Write setting('NAME')." }, asker)
-  const known = level.derived.get(wrapper)
+  const known = level.derivedFor(wrapper).get(wrapper)
   if (known !== undefined) return known
 
   const node = linker.derive(level, wrapper, linker.floating('setting', name, level))
@@ -50,7 +51,7 @@ export function settingNode (linker: Linker, wrapper: Wrapper, asker: Asker): No
     return node.addFlaw({ cause: [name, 'duplicate'], describe: () => ({ ...duplicateBinding(`the setting ${name}`, offer.element.source, rival.element.source, fix), key: name }) })
   }
 
-  const value = convert(offer.value)
+  const value = offer.value instanceof Refusal ? offer.value : convert(offer.value)
   if (value instanceof Refusal) return node.addFlaw({ cause: [wrapper, 'invalid'], excusedInToolStage: true, describe: (trail) => invalidSetting(trail, value, offer.element.source) })
   node.action = { kind: 'value', value }
   return node
@@ -64,7 +65,7 @@ function missing (node: Node, level: Level): Node {
     cause: [node.name, 'missing'],
     excusedInToolStage: true,
     describe: (trail, others) => {
-      const guesses = nearest(node.name, sources.flatMap((source) => Object.keys(source)).filter((name) => name !== node.name), 1)
+      const guesses = nearest(node.name, sources.flatMap((source) => namesNear(source, node.name)).filter((name) => name !== node.name), 1)
       return missingSetting(trail, others, guesses, sources.length > 0)
     }
   })
@@ -73,10 +74,30 @@ function missing (node: Node, level: Level): Node {
 /** One offer from each call of `bindSettings` that has the name, leaving out those that an override beats. */
 function offersOf (name: string, level: Level): Offer[] {
   const offers = level.chain.flatMap((outer) => outer.settings.map((element) => ({
-    value: element.sources.map((source) => read(source, name)).findLast((value) => value !== undefined), element, level: outer
+    value: element.sources.map((source) => readSafely(source, name)).findLast((value) => value !== undefined), element, level: outer
   }))).filter(({ value }) => value !== undefined)
   const highest = Math.max(...offers.map(({ element }) => element.rank))
   return offers.filter(({ element }) => element.rank === highest)
+}
+
+const UNREADABLE = new Refusal('threw when it was read', 'Give bindSettings plain data. The error is withheld, since it may quote a secret.')
+
+function readSafely (source: object, name: string): unknown {
+  try {
+    return read(source, name)
+  } catch {
+    return UNREADABLE
+  }
+}
+
+/** The source's names, and those of each nested object that the start of a dotted name reaches. */
+function namesNear (source: object, name: string): string[] {
+  const parts = name.split('.')
+  return parts.flatMap((_, depth) => {
+    const prefix = parts.slice(0, depth)
+    const holder = depth === 0 ? source : readSafely(source, prefix.join('.'))
+    return typeof holder === 'object' && holder !== null ? Object.keys(holder).map((part) => [...prefix, part].join('.')) : []
+  })
 }
 
 function read (source: unknown, name: string): unknown {

@@ -4,7 +4,12 @@ import { isShown, type Node } from './node.js'
 
 /** The steps that a chain of nodes shows to the user. */
 export function trailOf (chain: readonly Node[]): Trail {
-  return chain.flatMap((node, index) => isShown(chain, index) ? stepOf(node, chain[index + 1]) : [])
+  return chain.flatMap((node, index) => {
+    const next: Node | undefined = chain[index + 1]
+    if (isShown(chain, index)) return stepOf(node, next)
+    // With nothing to wrap, a decorator may be the only place to point at.
+    return node.origin === 'decorator' && next?.origin === 'missing' ? { name: `decorate(${node.name})`, source: node.source, isConsumer: true } : []
+  })
 }
 
 function stepOf (node: Node, next?: Node): Step {

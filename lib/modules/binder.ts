@@ -49,8 +49,8 @@ export interface BindingBuilder<T> extends LifetimeBuilder<T> {
   /** A request-scoped value that the application gives with `seed(key, value)`. */
   toSeed (): LifetimeBuilder<T>
   /** The option that `pick` names. All options are checked at boot, and only the chosen one is built. */
-  toChoice<const Deps extends readonly Dependency[]>(
-    dependencies: CheckedList<Deps>, pick: (...values: ResolvedList<Deps>) => string, options: Readonly<Record<string, Dependency<T>>>
+  toChoice<const Deps extends readonly Dependency[], Options extends Readonly<Record<string, Dependency<T>>>>(
+    dependencies: CheckedList<Deps>, pick: (...values: ResolvedList<Deps>) => string, options: Options & { readonly [Name in keyof Options]: Checked<Options[Name]> }
   ): LifetimeBuilder<T>
 }
 

@@ -20,7 +20,8 @@ export class RecordingBuilder {
   }
 
   to (dependency: unknown): this {
-    if (dependency !== this.#binding.key) return this.#target('to', () => ({ kind: 'link', dependency }))
+    // A contribution is not the key's binding, so it may link to that.
+    if (dependency !== this.#binding.key || this.#binding.role === 'contribution') return this.#target('to', () => ({ kind: 'link', dependency }))
     return this.#target('to', (given) => given.refuse({ what: 'links the key to itself', fix: 'To build the class, leave out to().' }))
   }
 

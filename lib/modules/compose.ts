@@ -1,9 +1,10 @@
 /** Modules made of other modules. */
 import { captureSource } from '../errors/source.js'
 import type { Binder, Module, ModuleObject, PrivateBinder } from './binder.js'
-import type { Recorder } from './recorder.js'
+import { halfOverrides, type Recorder } from './recorder.js'
 import { recorderOf } from './recording-binder.js'
 
+/** A module of ours, which writes to the recorder directly. */
 export function ownModule (name: string, run: (recorder: Recorder) => void): ModuleObject {
   return Object.freeze({ name, configure: (binder: Binder) => run(recorderOf(binder, name)) })
 }
@@ -23,12 +24,14 @@ export interface OverrideBuilder {
 /** Starts a module in which a second set of modules replaces bindings of these: `override(shop).with(fakes)`. */
 export function override (...modules: Module[]): OverrideBuilder {
   const source = captureSource(override, 'override()')
-  return {
+  const builder: OverrideBuilder = {
     with: (...overrides) => ownModule('override()', (recorder) => {
       const elements = recorder.session.apart(modules, 'override()', source)
       recorder.add({ type: 'override', elements, overrides: recorder.session.apart(overrides, 'with()', source) }, source)
     })
   }
+  halfOverrides.set(builder, source)
+  return builder
 }
 
 /** A module whose bindings are hidden, but for those that it exposes. Two of them can bind one key differently. */

@@ -13,6 +13,9 @@ import { createBinder } from './recording-binder.js'
 
 const MAX_NESTING = 200
 
+/** What `override(...)` gives until `with` is called, and where it was made. */
+export const halfOverrides = new WeakMap<object, Source>()
+
 /** One run of one module. */
 export class Recorder {
   /** Where its last call was, which is the best place to show if it then throws. */
@@ -53,6 +56,8 @@ interface Shared {
   readonly faults: Fault[]
   /** The modules that are running now, outermost first. */
   readonly running: Set<unknown>
+  /** The modules whose faults are reported. One may run again, in a private module or an override. */
+  readonly faulty: Set<unknown>
 }
 
 /** One list of elements: that of an injector, of a private module, or of one side of an override. */
@@ -80,12 +85,15 @@ export class Session {
       running.add(module)
       if (Array.isArray(module)) this.install(module, call, source)
       else if (typeof module === 'function' || isModuleObject(module)) this.#run(module, source)
+      else if (halfOverrides.has(module as object)) faults.push(invalidModule('override()', NO_WITH, halfOverrides.get(module as object)))
       else faults.push(notAModule(module, `item ${index + 1} of ${call}`, source))
       running.delete(module)
     }
   }
 
   #run (module: Function | object, source: Source | undefined): void {
+    const { faults, faulty } = this.shared
+    const earlierFaults = faults.length
     this.#installed.add(module)
     const recorder = new Recorder(this, module, nameOfModule(module))
     try {
@@ -94,15 +102,21 @@ export class Session {
         // It will fail on its next use of the binder, which this fault already explains.
         Promise.resolve(result).catch(() => {})
         recorder.report(invalidModule(recorder.name, ASYNC_MODULE, recorder.lastSource ?? source))
+      } else if (recorder.lastSource === undefined && isModuleMaker(module, result)) {
+        recorder.report(invalidModule(recorder.name, RETURNS_A_MODULE, source))
       }
     } catch (error) {
       recorder.report(error instanceof DiError ? ownFault(error, recorder) : moduleThrew(recorder.name, error, recorder.lastSource ?? source))
     }
     recorder.finish()
+    if (faulty.has(module)) faults.length = earlierFaults
+    else if (faults.length > earlierFaults) faulty.add(module)
   }
 }
 
 const ASYNC_MODULE = { what: 'is async', fix: 'A module only records. Move what it awaits into toAsyncFactory or onStart.' }
+const RETURNS_A_MODULE = { what: 'records nothing, and returns another module', fix: 'If it makes a module, call it and pass the result. Otherwise hand that one to binder.install().' }
+const NO_WITH = { what: 'is only half written', fix: 'Go on with the modules that replace bindings: override(...).with(...).' }
 const NEEDS_ARGUMENTS = { what: 'is a class whose constructor takes arguments', fix: 'Pass an object of it instead: new Module(...).' }
 const NO_CONFIGURE = { what: 'is a class with no configure(binder) method', fix: 'To bind a service, write a module: (binder) => binder.bind(Service).' }
 
@@ -115,6 +129,10 @@ function configure (module: Function | object, binder: Binder, recorder: Recorde
   if (!isModuleObject(object)) return recorder.report(invalidModule(recorder.name, NO_CONFIGURE, source))
   recordProviderMethods(object, recorder)
   return object.configure?.(binder)
+}
+
+function isModuleMaker (module: Function | object, result: unknown): boolean {
+  return typeof module === 'function' && !isModuleClass(module) && (typeof result === 'function' || isModuleObject(result))
 }
 
 function isModuleObject (value: unknown): value is Partial<ModuleObject> {
@@ -141,7 +159,7 @@ function ownFault (error: DiError, { name, lastSource }: Recorder): Fault {
 
 /** Runs one module or a list of them. `call` names the list in messages. */
 export function record (modules: unknown, stage: Stage, call: string): Recording {
-  const session = new Session({ stage, faults: [], running: new Set() })
+  const session = new Session({ stage, faults: [], running: new Set(), faulty: new Set() })
   session.install([modules], call, undefined)
   return { elements: session.elements, faults: session.shared.faults }
 }

@@ -49,6 +49,7 @@ const calls = {
 
   fallback: (given, bridge) =>
     given.expect(isBridge(bridge), bridge, 'a bridge', 'Pass an object with has(key) and get(key).') &&
+    [(bridge as Fallback).has, (bridge as Fallback).get].every((method) => given.syncCallback(method, 'A bridge answers at once. Bind what must be awaited with toAsyncFactory.')) &&
     { type: 'fallback', bridge: bridge as Fallback },
 
   expose: (given, key) => given.key(key) && { type: 'exposure', key }
