@@ -1,0 +1,85 @@
+/** The faults that the contract says a graph has, each found in the slowest and plainest way. */
+import { nameOfKey, nameOfList, type Blueprint, type Need, type Place, type Statement } from './blueprint.js'
+import { heldBy, injectorOf, isBinding, isLazy, ModelGraph, mustWait, placesSeenFrom, reachable, reachOf, type Fault, type Node } from './model-graph.js'
+
+export function faultsAtBoot (graph: ModelGraph, injector: Place): Fault[] {
+  const entries = graph.entriesOf(injector)
+  return [...duplicates(graph, injector), ...faultsUnder(entries), ...(injector === 'root' ? unusedOverrides(graph, reachable(entries)) : [])]
+}
+
+export function faultsUnder (entries: Node[]): Fault[] {
+  return reachable(entries).flatMap((node) => [...node.faults, ...cycle(node), ...scopeMismatch(node), ...asyncInCustomScope(node)])
+}
+
+/** An override does not excuse a duplicate among the bindings that it replaces. */
+function duplicates (graph: ModelGraph, injector: Place): Fault[] {
+  const plain = new ModelGraph({ ...graph.blueprint, statements: graph.blueprint.statements.filter(({ says }) => says === 'bind') })
+  return [...rivals(graph.statements, injector), ...(injector === 'root' ? rivals(plain.statements, injector) : [])]
+}
+
+function rivals (statements: Statement[], injector: Place): Fault[] {
+  const claimOf = (statement: Statement) => isBinding(statement) ? nameOfKey(statement.key) : statement.name && `${nameOfList(statement.key)} ${statement.name}`
+  return statements
+    .filter((statement) => injectorOf(statement.place) === injector && claimOf(statement) !== undefined)
+    .filter((statement) => statements.some((other) => other !== statement && claimOf(other) === claimOf(statement) && placesSeenFrom(statement.place).includes(reachOf(other))))
+    .map((statement) => ({ code: 'DI_DUPLICATE_BINDING', key: claimOf(statement).split(' ')[0], cause: claimOf(statement), culprit: statement }))
+}
+
+function unusedOverrides ({ blueprint, statements }: ModelGraph, nodes: Node[]): Fault[] {
+  const replaces = ({ key }: Statement) => blueprint.statements.some((other) => isBinding(other) && other.says !== 'override' && other.key === key && other.place === 'root')
+  const isNeeded = (statement: Statement) => nodes.some((node) => node.deps[0]?.statement === statement)
+  return statements
+    .filter((statement) => statement.says === 'override' && !replaces(statement) && blueprint.keys[statement.key].declared === undefined && !isNeeded(statement))
+    .map((statement) => ({ code: 'DI_UNUSED_OVERRIDE', key: nameOfKey(statement.key), cause: statement, culprit: statement }))
+}
+
+function builtFirst (node: Node): Node[] {
+  return isLazy(node) ? [] : reachable(node.deps, (other) => !isLazy(other))
+}
+
+/** Cycles that run into each other are one knot, and one fault. */
+function cycle (node: Node): Fault[] {
+  if (node.need === undefined || !builtFirst(node).includes(node)) return []
+  const knot = builtFirst(node).filter((other) => other.name !== undefined && builtFirst(other).includes(node))
+  const cause = knot.map(({ label, place }) => `${label} in ${place}`).sort().join()
+  return knot.map(({ name }) => ({ code: 'DI_CYCLE', key: name, cause, culprit: node.need }))
+}
+
+function scopeMismatch (node: Node): Fault[] {
+  const shorter = { singleton: ['request', 'tenant'], tenant: ['request'] }[node.scope] ?? []
+  return node.deps
+    .filter((dep) => heldBy([dep]).some(({ scope }) => shorter.includes(scope)))
+    .map((dep) => ({ code: 'DI_SCOPE_MISMATCH', key: node.name, cause: node, culprit: dep.need }))
+}
+
+/** A custom scope's function cannot wait. */
+function asyncInCustomScope (node: Node): Fault[] {
+  if (node.scope !== 'tenant' || (node.kind === 'decorator' && mustWait(node.deps[0]))) return []
+  if (node.kind === 'async') return [{ code: 'DI_INVALID_BINDING', key: node.name, cause: node, culprit: node.statement }]
+  return node.deps
+    .filter((dep) => mustWait(dep))
+    .map((dep) => ({ code: 'DI_INVALID_BINDING', key: node.name, cause: node, culprit: dep.need }))
+}
+
+/** Mends a blueprint, one fault at a time, until it has no more than `left`. Random wiring is hardly ever sound by itself. */
+export function mend (given: Blueprint, left: number): Blueprint {
+  const blueprint = structuredClone(given)
+  for (;;) {
+    const graph = new ModelGraph(blueprint)
+    const faults = [...faultsAtBoot(graph, 'root'), ...faultsAtBoot(graph, 'child')]
+    if (new Set(faults.map(({ cause }) => cause)).size <= left) return blueprint
+
+    const { code, culprit } = faults[0]
+    if ('as' in culprit) culprit.as = harmless(culprit, code)
+    else if (culprit.isMarked) culprit.isMarked = false
+    else blueprint.statements = blueprint.statements.filter((statement) => statement !== culprit)
+
+    const { statements } = blueprint
+    blueprint.statements = statements.filter(({ says, key }) => says !== 'decorate' || statements.some((other) => isBinding(other) && other.key === key))
+  }
+}
+
+function harmless ({ as }: Need, code: string): Need['as'] {
+  if (as.endsWith('setting') || as === 'allOf' || as === 'mapOf') return 'setting'
+  return code === 'DI_MISSING_BINDING' ? 'optional' : as === 'optional' ? 'setting' : 'provider'
+}
