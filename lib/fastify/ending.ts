@@ -130,7 +130,7 @@ export class Ending {
     this.transport = reply !== undefined && wasDelivered(request.raw, reply.raw) ? 'delivered' : 'lost'
     if (this.delivered) return
     if (reply !== undefined && !this.responseEnded) this.noticeLateEnd(reply.raw)
-    if (this.abort !== undefined) this.lifetime.run(this.abort.abort, this.abort, [])
+    if (this.abort !== undefined) this.lifetime.run(this.abort.abort, this.abort)
   }
 
   // Ending a response whose client has left emits no event.

@@ -94,6 +94,20 @@ export function wrapRoute (context: object, wrap: Wrap): boolean {
   return true
 }
 
+/** Fastify binds each hook to its instance. One that needs no `this` can refuse, and so be recognised in a route's lists. */
+export function stayUnbound<Hook extends Function> (hook: Hook): Hook {
+  return Object.defineProperty(hook, 'bind', { value: () => hook })
+}
+
+/** Takes `hook` off a wrapped route if it is the only `onRequest` hook, and nothing that lacks the reply can run before the handler. False if it stays. */
+export function dropLoneHook (context: object, hook: Function, method: unknown): boolean {
+  const route = context as RouteContext
+  const isBodyless = method === 'GET' || method === 'HEAD'
+  if (!isBodyless || route.onRequestAbort !== null || route.onRequest?.length !== 1 || route.onRequest[0] !== hook) return false
+  route.onRequest = null
+  return true
+}
+
 // The chain is copied, because instance.errorHandler shows its links. The last is Fastify's own, and process-wide.
 function wrapErrorHandlers (link: ErrorHandlerLink, wrap: Wrap): ErrorHandlerLink {
   const next: Partial<ErrorHandlerLink> | null = Object.getPrototypeOf(link)

@@ -12,8 +12,18 @@ import { hasEndListeners, isPlainTransport } from './transport.js'
 /** Where a request keeps its `Lifetime`. */
 export const kLifetime = Symbol('fastify-injector.lifetime')
 
+/** The method that gives a request its `Lifetime`, and that its reply, where no hook has. Only the requests under a registration have it. */
+export const kBegin = Symbol('fastify-injector.begin')
+
 export interface TrackedRequest extends FastifyRequest {
   [kLifetime]?: Lifetime | null
+  [kBegin]?: (reply: FastifyReply) => Lifetime
+}
+
+/** `undefined` outside a registration, which may share a 404 handler or a parser with one. */
+export function lifetimeOf (request: TrackedRequest | undefined, reply: FastifyReply | undefined): Lifetime | undefined {
+  const lifetime = request?.[kLifetime] ?? undefined
+  return lifetime?.reply !== undefined || reply === undefined ? lifetime : request?.[kBegin]?.(reply)
 }
 
 /** What one registration of the plugin gives to the requests of its routes. */
@@ -54,10 +64,10 @@ export class Lifetime implements RequestLifetime {
     else if (reply === undefined || !isPlainTransport(this.request.raw, reply.raw)) this.follow()
   }
 
-  seedReply (): void {
-    if (this.replySeeded) return
+  seedReply (): this {
+    if (!this.replySeeded && this.scope !== undefined) this.scope.reply = this.reply
     this.replySeeded = true
-    if (this.scope !== undefined) this.scope.reply = this.reply
+    return this
   }
 
   openScope (): RequestScope {
@@ -65,7 +75,12 @@ export class Lifetime implements RequestLifetime {
   }
 
   /** Calls code of this request, inside its ambient scope if the injector has one. */
-  run<A extends unknown[], R> (fn: (...args: A) => R, self: unknown, args: A): R {
+  run<R> (fn: (...args: any[]) => R, self: unknown, first?: unknown, second?: unknown): R {
+    return this.registration.container.ambient ? this.apply(fn, self, [first, second]) : fn.call(self, first, second)
+  }
+
+  /** The same, for the application's own functions, which may count their arguments. */
+  apply<R> (fn: (...args: any[]) => R, self: unknown, args: unknown[]): R {
     const { container } = this.registration
     if (!container.ambient) return fn.apply(self, args)
     this.frame ??= createFrame(container, this.openScope.bind(this))
@@ -73,10 +88,10 @@ export class Lifetime implements RequestLifetime {
   }
 
   /** Like `run`, for a call that may be the request's last. */
-  step<A extends unknown[], R> (fn: (...args: A) => R, self: unknown, args: A): R {
+  step<R> (fn: (...args: any[]) => R, self: unknown, first?: unknown, second?: unknown): R {
     this.enter()
     try {
-      return this.run(fn, self, args)
+      return this.run(fn, self, first, second)
     } finally {
       this.leave()
     }
@@ -139,7 +154,7 @@ export class Lifetime implements RequestLifetime {
 
   closeScope (): void {
     const scope = this.scope as RequestScope
-    this.run(scope.close, scope, []).catch((failure: DiError) => logFailure(this.log, failure, [String(failure.key)], `could not dispose ${failure.key}`))
+    this.run(scope.close, scope).catch((failure: DiError) => logFailure(this.log, failure, [String(failure.key)], `could not dispose ${failure.key}`))
   }
 
   private retain (): void {

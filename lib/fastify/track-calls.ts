@@ -1,7 +1,8 @@
 /** Wraps a function of the application so that its request knows while it is in flight. It keeps its style and its `this`. */
+import type { FastifyReply } from 'fastify'
 import type { Wait } from './ending.js'
 import type { AppFunction, Role } from './internals.js'
-import { kLifetime, type Lifetime, type TrackedRequest } from './lifetime.js'
+import { lifetimeOf, type Lifetime, type TrackedRequest } from './lifetime.js'
 import { trackPayload } from './track-payload.js'
 
 interface Signature {
@@ -35,17 +36,18 @@ export function trackCalls (fn: AppFunction, role: Role): AppFunction {
   if (wrappers.has(fn)) return fn
   const { requestAt, doneAt, until } = signatures[role]
   const givesPayload = role === 'onSend'
+  const getsReply = role !== 'parser' && role !== 'onRequestAbort'
 
   function tracked (this: unknown, ...args: unknown[]): unknown {
-    const lifetime = (args[requestAt] as TrackedRequest | undefined)?.[kLifetime]
-    if (lifetime === undefined || lifetime === null) return fn.apply(this, args)
+    const lifetime = lifetimeOf(args[requestAt] as TrackedRequest, getsReply ? args[requestAt + 1] as FastifyReply : undefined)
+    if (lifetime === undefined) return fn.apply(this, args)
     if (role === 'handler') lifetime.handlerStarted = true
 
     const callback = doneAt === undefined ? undefined : trackCallback(lifetime, args, doneAt, givesPayload)
     const sends = lifetime.sends
     lifetime.enter()
     try {
-      const result = lifetime.run(fn, this, args)
+      const result = lifetime.apply(fn, this, args)
       if (isThenable(result)) return new TrackedThenable(lifetime, result, givesPayload)
       const hasEnded = callback === undefined ? result !== undefined : callback.wasCalled
       if (!hasEnded && (until === 'done' || lifetime.sends === sends)) {
@@ -73,11 +75,11 @@ interface CallbackState {
 function trackCallback (lifetime: Lifetime, args: unknown[], doneAt: number, givesPayload: boolean): CallbackState {
   const state: CallbackState = { wasCalled: false, wait: undefined }
   const done = args[doneAt] as AppFunction
-  args[doneAt] = (...results: unknown[]) => {
+  args[doneAt] = (error: unknown, payload: unknown) => {
     state.wasCalled = true
     if (state.wait !== undefined) lifetime.follow().endWait(state.wait)
-    if (givesPayload) trackPayload(lifetime, results[1])
-    return lifetime.step(done, undefined, results)
+    if (givesPayload) trackPayload(lifetime, payload)
+    return lifetime.step(done, undefined, error, payload)
   }
   return state
 }
@@ -106,7 +108,7 @@ class TrackedThenable implements Thenable {
   then (onValue: Callback, onError: Callback): unknown {
     const { lifetime, thenable } = this
     try {
-      return lifetime.run(thenable.then, thenable, [(value) => this.settle(onValue, value), (error) => this.settle(onError, error)])
+      return lifetime.run(thenable.then, thenable, (value: unknown) => this.settle(onValue, value), (error: unknown) => this.settle(onError, error))
     } catch (error) {
       return this.settle(rethrow, error)
     }
@@ -119,7 +121,7 @@ class TrackedThenable implements Thenable {
       if (this.givesPayload) trackPayload(lifetime, outcome)
       lifetime.running--
     }
-    return lifetime.step(next, undefined, [outcome])
+    return lifetime.step(next, undefined, outcome)
   }
 }
 

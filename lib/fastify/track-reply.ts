@@ -1,7 +1,7 @@
 /** Stands in for `send` and `then` on an instance's replies: a send ends callback functions, and `then` may never call back. */
 import type { FastifyReply } from 'fastify'
 import type { Ending } from './ending.js'
-import { kLifetime, type Lifetime, type TrackedRequest } from './lifetime.js'
+import { lifetimeOf, type Lifetime } from './lifetime.js'
 import { trackPayload } from './track-payload.js'
 
 type Then = FastifyReply['then']
@@ -20,24 +20,20 @@ export function trackReplies (reply: TrackedReply): void {
   Object.assign(prototype, { [kThen]: prototype.then, then, send: trackSend(prototype.send) })
 }
 
-function lifetimeOf (reply: FastifyReply): Lifetime | undefined {
-  return (reply.request as TrackedRequest)[kLifetime] ?? undefined
-}
-
 function trackSend (original: FastifyReply['send']): FastifyReply['send'] {
   return function send (this: FastifyReply, payload?: unknown): FastifyReply {
-    const lifetime = lifetimeOf(this)
+    const lifetime = lifetimeOf(this.request, this)
     if (lifetime === undefined) return original.call(this, payload)
     const late = lifetime.sends > 0 && this.sent
     const byTimeout = payload instanceof Error && (payload as { code?: unknown }).code === 'FST_ERR_HANDLER_TIMEOUT'
     lifetime.noteSend(byTimeout, late)
     if (!late) trackPayload(lifetime, payload)
-    return lifetime.step(original, this, [payload])
+    return lifetime.step(original, this, payload)
   }
 }
 
 function then (this: TrackedReply, fulfilled: () => void, rejected: (error: Error) => void): void {
-  const lifetime = lifetimeOf(this)
+  const lifetime = lifetimeOf(this.request, this)
   if (lifetime === undefined || this.sent) return this[kThen]?.(fulfilled, rejected)
 
   // A pending function may have other work going on beside this wait, as in Promise.all([reply, work]).

@@ -1,7 +1,7 @@
 /** Gives each request of an instance its `Lifetime`, and `request.injector`. */
 import type { FastifyInstance, FastifyReply, FastifyRequest, HookHandlerDoneFunction } from 'fastify'
-import { createContextReader, precedeHooks, wrapRoute } from './internals.js'
-import { kLifetime, Lifetime, type Registration, type TrackedRequest } from './lifetime.js'
+import { createContextReader, dropLoneHook, precedeHooks, stayUnbound, wrapRoute, type AppFunction, type Role } from './internals.js'
+import { kBegin, kLifetime, Lifetime, type Registration, type TrackedRequest } from './lifetime.js'
 import { registrationOf } from './registrations.js'
 import { trackCalls } from './track-calls.js'
 import { trackReplies } from './track-reply.js'
@@ -10,6 +10,8 @@ interface Route {
   readonly registration: Registration
   /** Whether its functions are wrapped. */
   readonly isSeen: boolean
+  /** Whether the first of them to run begins the lifetime. That spares a route with no other hook the cost of running a list of them. */
+  readonly isHookless: boolean
 }
 
 export function trackRequests (instance: FastifyInstance): void {
@@ -19,48 +21,60 @@ export function trackRequests (instance: FastifyInstance): void {
 
   function routeOf (request: FastifyRequest): Route {
     const context = contextOf(request)
-    let route = context && routes.get(context)
-    if (route !== undefined) return route
+    return (context && routes.get(context)) ?? addRoute(request, context)
+  }
 
-    route = { registration: registrationOf(request.server) as Registration, isSeen: runsFirst && context !== undefined && wrapRoute(context, trackCalls) }
+  function addRoute (request: FastifyRequest, context: object | undefined): Route {
+    const registration = registrationOf(request.server) as Registration
+    const isSeen = runsFirst && context !== undefined && wrapRoute(context, wrap)
+    const isHookless = isSeen && !registration.container.ambient && dropLoneHook(context, provideReply, request.routeOptions.method)
+    const route = { registration, isSeen, isHookless }
     if (context !== undefined) routes.set(context, route)
-    if (!route.isSeen && !hasWarned) {
+    if (!isSeen && !hasWarned) {
       hasWarned = true
       instance.log.warn(`fastify-injector cannot see when handlers end in Fastify ${instance.version}, so it closes each request's injector abortGrace after the response`)
     }
     return route
   }
 
-  function begin (request: TrackedRequest, reply: FastifyReply | undefined): Lifetime {
+  function wrap (fn: AppFunction, role: Role): AppFunction {
+    return fn === provideReply || fn === beforeOtherHooks ? fn : trackCalls(fn, role)
+  }
+
+  function begin (request: TrackedRequest, reply: FastifyReply | undefined, route = routeOf(request)): Lifetime {
     let lifetime = request[kLifetime]
     if (lifetime === undefined || lifetime === null) {
-      const { registration, isSeen } = routeOf(request)
-      lifetime = request[kLifetime] = new Lifetime(registration, request)
+      lifetime = request[kLifetime] = new Lifetime(route.registration, request)
       lifetime.attach(reply)
-      if (!isSeen) lifetime.follow().wait('done')
+      if (!route.isSeen) lifetime.follow().wait('done')
     } else if (reply !== undefined && lifetime.reply === undefined) {
       lifetime.attach(reply)
     }
-    if (reply !== undefined) trackReplies(reply)
     return lifetime
   }
 
   function beforeOtherHooks (request: FastifyRequest, reply: FastifyReply, done: HookHandlerDoneFunction): void {
-    begin(request, reply).step(done, undefined, [])
+    trackReplies(reply)
+    begin(request, reply).step(done, undefined)
   }
 
   function provideReply (request: FastifyRequest, reply: FastifyReply, done: HookHandlerDoneFunction): void {
-    const lifetime = begin(request, reply)
-    lifetime.seedReply()
-    lifetime.step(done, undefined, [])
+    const route = routeOf(request)
+    trackReplies(reply)
+    // The hook is gone for the route's later requests, and its first should take the same way.
+    if (route.isHookless) return done()
+    begin(request, reply, route).seedReply().step(done, undefined)
   }
 
   // A hook that was added earlier may use the injector, answer the request or stall, all before ours has its turn.
-  const runsFirst = precedeHooks(instance, 'onRequest', beforeOtherHooks)
-  instance.addHook('onRequest', provideReply)
+  const runsFirst = precedeHooks(instance, 'onRequest', stayUnbound(beforeOtherHooks))
+  instance.addHook('onRequest', stayUnbound(provideReply))
   if (!runsFirst) instance.addHook('onResponse', provideReply)
 
   instance.decorateRequest(kLifetime, null)
+  instance.decorateRequest(kBegin, function (reply: FastifyReply): Lifetime {
+    return begin(this, reply).seedReply()
+  })
   instance.decorateRequest('injector', {
     getter (this: TrackedRequest) {
       return (this[kLifetime] ?? begin(this, undefined)).openScope().injector

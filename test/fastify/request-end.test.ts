@@ -2,7 +2,7 @@
 import { once } from 'node:events'
 import { IncomingMessage, ServerResponse } from 'node:http'
 import { PassThrough } from 'node:stream'
-import { ABORT_SIGNAL, diPlugin, Scopes } from 'fastify-injector'
+import { ABORT_SIGNAL, diPlugin, REPLY, Scopes } from 'fastify-injector'
 import t from 'tap'
 import { Client, wire } from './endings/client.js'
 import { Probe, Resource } from './endings/probe.js'
@@ -39,6 +39,21 @@ testEachFastify(t, 'a listener for the close of the request or the response can 
   await app.close()
   t.same(probe.faults, [])
   t.same(probe.resources.map((resource) => resource.disposals), [1, 1])
+})
+
+testEachFastify(t, "what a logger's serializer asks for, before any hook, is disposed with its response", async (t, Fastify) => {
+  const probe = new Probe(false)
+  const serializers = { req: (request) => { probe.use(request); return {} } }
+  const app = Fastify({ logger: { ...collectLogs('info').logger, serializers } }).register(diPlugin, [probe.module])
+  app.get('/', async (request) => request.injector.get(REPLY).request === request)
+  const { socket, received } = await (await serve(app, probe)).connect()
+  for (const count of [1, 2]) {
+    socket.write(wire({ keepAlive: true }))
+    await received(new RegExp(`(true[^]*){${count}}`))
+    await within(probe.resources[count - 1].disposed, 'the disposal')
+  }
+  socket.destroy()
+  t.same(probe.faults, [])
 })
 
 testEachFastify(t, 'a hold keeps the injector usable after the request', async (t, Fastify) => {
