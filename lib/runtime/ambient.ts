@@ -33,8 +33,12 @@ export function runInRequest<Result> (context: Context, run: () => Result): Resu
   return !container.ambient || runningRequest(container) === context ? run() : storage.run(createFrame(container, () => context), run)
 }
 
-export function runOutsideRequests<Result> (run: () => Result): Result {
-  return storage.getStore() === undefined ? run() : storage.run(undefined, run)
+export function isInRequest (): boolean {
+  return storage.getStore() !== undefined
+}
+
+export function runOutsideRequests<Args extends unknown[], Result> (run: (...args: Args) => Result, ...args: Args): Result {
+  return isInRequest() ? storage.run(undefined, run, ...args) : run(...args)
 }
 
 export function runningRequest ({ graph }: Container): Context | undefined {

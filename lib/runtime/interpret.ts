@@ -3,7 +3,7 @@ import { askedWhileBuilding, closed, invalidChoice, mustWait, notSeeded, outOfSc
 import type { Action, Make } from '../graph/node.js'
 import type { Key } from '../keys/key.js'
 import type { ScopeFunction } from '../modules/binder.js'
-import { runOutsideRequests } from './ambient.js'
+import { isInRequest, runOutsideRequests } from './ambient.js'
 import { Context } from './context.js'
 import { contextualValue, lazyValue } from './contextual-values.js'
 import { needsDisposal } from './dispose.js'
@@ -67,7 +67,7 @@ function fromSingletons (plan: Plan, mode: Mode): unknown {
   let result: unknown
   try {
     assertOpen(context)
-    result = runOutsideRequests(() => produce(plan, context, mode))
+    result = isInRequest() ? runOutsideRequests(produce, plan, context, mode) : produce(plan, context, mode)
   } catch (thrown) {
     return fail(thrown)
   }
@@ -108,7 +108,7 @@ function fromCustomScope (plan: Plan): unknown {
   plan.fromCustomScope ??= (plan.node.keep as ScopeFunction)(plan.node.key as Key, () => {
     // The scope's own code stands between, and it must see the user's error and not our carrier.
     try {
-      return runOutsideRequests(() => produce(plan, plan.owner.caller, modeOf(plan.owner.logger, false)))
+      return runOutsideRequests(produce, plan, plan.owner.caller, modeOf(plan.owner.logger, false))
     } catch (thrown) {
       throw Failure.through(plan.node, thrown).toError()
     }
@@ -122,7 +122,7 @@ function produce (plan: Plan, context: Context, mode: Mode, given?: unknown[]): 
   switch (action.kind) {
     case 'link':
       if (action.optional === true && context.seedOf(plan.owner.plans.of(plan.node.giver)) === undefined) return undefined
-      return resolve(plan, dependencies[0], context, mode)
+      return resolverFor(plan, dependencies[0])(dependencies[0], context, mode)
     case 'seed': {
       const seed = context.seedOf(plan)
       if (seed === undefined) throw Failure.of(context.slots === undefined ? outOfScope : notSeeded)
@@ -144,7 +144,7 @@ function produce (plan: Plan, context: Context, mode: Mode, given?: unknown[]): 
   const values: unknown[] = []
   let mustJoin = false
   for (let index = 0; index < count; index++) {
-    values.push(resolve(plan, dependencies[index], context, mode))
+    values.push(resolverFor(plan, dependencies[index])(dependencies[index], context, mode))
     mustJoin ||= isPending(dependencies[index], values[index])
   }
 
@@ -159,9 +159,12 @@ function produce (plan: Plan, context: Context, mode: Mode, given?: unknown[]): 
   return result
 }
 
-/** Under a plan that can never be compiled whole, each dependency gets its own chance to be. */
-function resolve (parent: Plan, plan: Plan, context: Context, mode: Mode): unknown {
-  return parent.isInterpreted ? run(plan, context, mode) : interpret(plan, context, mode)
+/**
+ * Under a plan that can never be compiled whole, each dependency gets its own chance to be. The function is returned and
+ * not called, because each frame between two links of a chain is on the stack a thousand times.
+ */
+function resolverFor (parent: Plan, plan: Plan): typeof run {
+  return parent.isInterpreted && plan.keeper !== 'singleton' ? run : interpret
 }
 
 export function assertOpen (context: Context, name?: string): void {
@@ -191,7 +194,7 @@ function choose (plan: Plan, { pick, names }: Extract<Action, { kind: 'choice' }
   const index = names.indexOf(pick(...values) as string)
   if (index < 0) throw Failure.of((path) => invalidChoice(path, names))
   const option = plan.dependencies[values.length + index]
-  const result = resolve(plan, option, context, mode)
+  const result = run(option, context, mode)
   const take = (value: unknown): unknown => adopt(plan, context, AT_ONCE, value, 0)
   return isPending(option, result) ? result.chain(take) : take(result)
 }

@@ -32,22 +32,14 @@ function startsAtBoot (node: Node, stage: Stage): boolean {
   return stage === 'production' || node.eager || node.async
 }
 
-function turnOf ({ origin, key, onStart }: Node): number {
-  // A value is open already, so it must be owned before anything can fail.
-  if (origin === 'value' && onStart === undefined) return 0
-  // An object given to requestInjection may be bound as a value, and so be used by the rest.
-  return key === undefined ? 1 : 2
-}
-
 async function build (container: Container, nodes: readonly Node[]): Promise<Fault | undefined> {
-  const mode = modeOf(container.logger, true)
-  const waits: Array<Promise<unknown>> = []
+  const starting = nodes.filter((node) => startsAtBoot(node, container.graph.stage))
   try {
-    for (const node of nodes.filter((each) => startsAtBoot(each, container.graph.stage)).sort((a, b) => turnOf(a) - turnOf(b))) {
-      const result = interpret(container.plans.of(node), container.caller, mode)
-      if (result instanceof Pending) waits.push(result.promise)
-    }
-    if (waits.length === 0 || await endsWithin(Promise.all(waits), container.options.startTimeout)) return undefined
+    // A value is open already, so it must be owned before anything can fail.
+    const early = begin(container, [...starting.filter(isOpenValue), ...starting.filter(isInjection)])
+    const rest = (): Promise<unknown> | undefined => begin(container, starting.filter((node) => !isOpenValue(node) && !isInjection(node)))
+    const work = early === undefined ? rest() : early.then(rest)
+    if (work === undefined || await endsWithin(work, container.options.startTimeout)) return undefined
   } catch (thrown) {
     const { chain } = Failure.from(thrown)
     return startFailed(trailOf([...new Trails(nodes).chainTo(chain[0]), ...chain.slice(1)]), report(thrown, container.caller))
@@ -56,4 +48,23 @@ async function build (container: Container, nodes: readonly Node[]): Promise<Fau
   const awaited = [...container.family()].flatMap((member) => [...member.awaited])
   for (const { giveUp } of container.awaited) giveUp?.()
   return startTimeout(awaited.flatMap(({ node }) => trailOf([node])), container.options.startTimeout)
+}
+
+function isOpenValue ({ origin, onStart }: Node): boolean {
+  return origin === 'value' && onStart === undefined
+}
+
+/** An object given to `requestInjection` may be bound as a value too, so it is filled before the rest start. */
+function isInjection ({ key }: Node): boolean {
+  return key === undefined
+}
+
+/** Starts the nodes side by side. Gives a promise only if one of them waits. */
+function begin (container: Container, nodes: readonly Node[]): Promise<unknown> | undefined {
+  const mode = modeOf(container.logger, true)
+  const waits = nodes.flatMap((node) => {
+    const result = interpret(container.plans.of(node), container.caller, mode)
+    return result instanceof Pending ? result.promise : []
+  })
+  return waits.length === 0 ? undefined : Promise.all(waits)
 }

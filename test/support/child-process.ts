@@ -2,6 +2,9 @@
 import { spawn } from 'node:child_process'
 import { join } from 'node:path'
 
+// tap hooks every spawn to put its loaders back into NODE_OPTIONS, which makes each child several times slower to start.
+Reflect.get(globalThis, Symbol.for('process-on-spawn@*:singletonId'))?.listeners.splice(0)
+
 export const projectRoot = join(__dirname, '../..')
 
 export interface Ending { code: number | null, signal: string | null, stdout: string, output: string }
