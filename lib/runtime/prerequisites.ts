@@ -5,7 +5,7 @@
 import type { Node } from '../graph/node.js'
 import type { Context } from './context.js'
 import { Failure } from './failure.js'
-import { assertOpen, interpret } from './interpret.js'
+import { assertOpen } from './interpret.js'
 import { AT_ONCE, type Mode } from './mode.js'
 import { Pending } from './pending.js'
 import type { Plan } from './plan.js'
@@ -35,32 +35,34 @@ export function afterPrerequisites (plan: Plan, context: Context, mode: Mode): u
   return result
 }
 
-function begin ({ plan, above }: Prerequisite, context: Context, { trace }: Mode): Pending | undefined {
+function begin ({ plan, above }: Prerequisite, context: Context, mode: Mode): Pending | undefined {
+  const { trace } = mode
   if (plan.isConstant || context.slots?.[plan.slot] !== undefined) return undefined
   const fail = (thrown: unknown): never => { throw Failure.along(above, thrown) }
   try {
-    const result = interpret(plan, context, { canWait: true, trace: trace?.into(...above) })
-    return result instanceof Pending ? result.rescue(fail) : undefined
+    const result = run(plan, context, trace === undefined ? mode : { canWait: true, trace: trace.into(...above) })
+    return plan.waits && result instanceof Pending ? result.rescue(fail) : undefined
   } catch (thrown) {
     return fail(thrown)
   }
 }
 
+/** What it waits for and, in their order, the request objects listed before that: a failed sign-in must not have taken a connection. */
 function prerequisitesOf (top: Plan): Prerequisite[] {
   const found: Prerequisite[] = []
   const seen = new Set<Plan>()
   const above: Node[] = []
   function visit (plan: Plan): void {
-    if (!plan.waits || seen.has(plan)) return
+    if (seen.has(plan)) return
     seen.add(plan)
-    if (plan.waitsItself) {
+    if (plan.waits ? plan.waitsItself : plan.keeper === 'request') {
       found.push({ plan, above: [...above] })
-    } else {
+    } else if (plan.waits || (plan.needsRequest && !plan.isInterpreted)) {
       above.push(plan.node)
       for (const dependency of plan.dependencies) visit(dependency)
       above.pop()
     }
   }
   visit(top)
-  return found
+  return found.slice(0, found.findLastIndex(({ plan }) => plan.waits) + 1)
 }

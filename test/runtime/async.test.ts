@@ -233,3 +233,15 @@ t.test('a request that has nothing to wait for makes no promise', async (t) => {
   await control
   t.strictSame([made, promises], [0, 1])
 })
+
+t.test('a request object that fails keeps an async one that is listed after it from opening', async (t) => {
+  let opened = 0
+  class Guard { static inject = [Left] as const }
+  class Report { static inject = [Guard, Session] as const }
+  const injector = await createInjector((binder) => {
+    binder.bind(Left).toFactory([], () => { throw new Error('who are you?') }).in(Scopes.request)
+    binder.bind(Session).toAsyncFactory([], async () => opened++).in(Scopes.request)
+  })
+  for (let use = 0; use < 3; use++) await t.rejects(injector.runInScope((scope) => scope.getAsync(Report)), { message: 'who are you?' })
+  t.equal(opened, 0)
+})
