@@ -1,12 +1,11 @@
 import { deepStrictEqual } from 'node:assert'
 import { fork } from 'node:child_process'
 import { join } from 'node:path'
-import fc from 'fast-check'
 import t from 'tap'
 import { projectRoot } from '../support/child-process.js'
 import type { Answer } from './compiled/player.js'
 import { scenarios, type Scenario } from './compiled/scenario.js'
-import { seeded, Tally } from './seeded.js'
+import { holds, Tally } from './seeded.js'
 
 function startPlayer (t, ...flags: string[]): (scenario: Scenario) => Promise<Answer> {
   const child = fork(join(__dirname, 'compiled/player.ts'), { cwd: projectRoot, execArgv: ['--import=tsx', ...flags], env: { ...process.env, NODE_OPTIONS: '' } })
@@ -31,7 +30,7 @@ t.test('compiled plans build, fail and dispose exactly as interpreted ones do', 
   const playInterpreted = startPlayer(t, '--disallow-code-generation-from-strings')
   const tally = new Tally()
 
-  await fc.assert(fc.asyncProperty(scenarios, async (scenario) => {
+  await holds(t, 800, scenarios, async (scenario) => {
     const [compiled, interpreted] = await Promise.all([playCompiled(scenario), playInterpreted(scenario)])
     deepStrictEqual(interpreted.ranGeneratedCode, false)
     deepStrictEqual(interpreted.lines.filter((line) => line.startsWith('crashed')), [])
@@ -43,7 +42,7 @@ t.test('compiled plans build, fail and dispose exactly as interpreted ones do', 
     if (!compiled.ranGeneratedCode) return
     tally.add(EVENTS.filter((event) => compiled.lines.some((line) => line.startsWith(event))))
     if (compiled.lines.some((line) => line.startsWith('made') && line.split(' ').length > 125)) tally.add([WIDE])
-  }), seeded(800))
+  })
 
   t.strictSame(tally.scarce([...EVENTS, WIDE], 10), [], 'every kind of event happened in runs that used generated code')
 })

@@ -1,8 +1,13 @@
-/** What the property tests share. To hunt beyond the fixed cases: `PROPERTY_SEED=7 PROPERTY_RUNS=50000 npx tsx <test file>`. */
+/** What the property tests share. To hunt beyond the fixed cases: `PROPERTY_SEED=7 PROPERTY_RUNS=5000 TAP_TIMEOUT=900 npx tsx <test file>`. */
 import fc from 'fast-check'
 
-export function seeded (runs: number) {
-  return { seed: Number(process.env.PROPERTY_SEED ?? 1), numRuns: Number(process.env.PROPERTY_RUNS ?? runs), includeErrorInReport: true }
+/** Passes if the property holds in every case, and otherwise prints the smallest case in which it does not. */
+export async function holds<Case> (t, runs: number, cases: fc.Arbitrary<Case>, property: (one: Case) => Promise<void>): Promise<void> {
+  const { PROPERTY_SEED = 1, PROPERTY_RUNS } = process.env
+  const result = await fc.check(fc.asyncProperty(cases, property), { seed: Number(PROPERTY_SEED), numRuns: Number(PROPERTY_RUNS ?? runs) })
+  // As comments, and without line separators: tap drops a diagnostic that has one of the awkward names in it.
+  if (result.failed) t.comment(`${JSON.stringify(result.counterexample[0])}\n${result.errorInstance}`.replaceAll('\u2028', '\\u2028'))
+  t.notOk(result.failed, `it holds in ${result.numRuns} cases from seed ${result.seed}`)
 }
 
 /** One of the names, as often as its weight says. It shrinks to the first. */

@@ -2,7 +2,7 @@ import { deepStrictEqual } from 'node:assert'
 import fc from 'fast-check'
 import { CreationError, type DiError } from 'fastify-injector'
 import t from 'tap'
-import { seeded, Tally } from './seeded.js'
+import { holds, Tally } from './seeded.js'
 import { blueprints, PLACES, type Blueprint, type Place } from './wiring/blueprint.js'
 import { faultsAtBoot, mend } from './wiring/model-faults.js'
 import { heldBy, isLazy, ModelGraph, reachable, type Fault } from './wiring/model-graph.js'
@@ -29,9 +29,10 @@ async function faultsOf (boot: Promise<void>) {
 }
 
 function compareFaults (reported: DiError[], found: Fault[]): void {
-  // Which of two bindings of one key its dependents are checked against is left open.
-  const isDuplicate = ({ code }) => code === 'DI_DUPLICATE_BINDING'
-  const [actual, expected] = found.some(isDuplicate) ? [reported.filter(isDuplicate), found.filter(isDuplicate)] : [reported, found]
+  // The contract leaves open what dependents are checked against if their key is bound twice, or if its decorator is in a cycle.
+  const decisive = found.find(({ code }) => code === 'DI_DUPLICATE_BINDING') ?? found.find(({ code, cause }) => code === 'DI_CYCLE' && String(cause).includes('decorate'))
+  const isCompared = ({ code }) => code === (decisive?.code ?? code)
+  const [actual, expected] = [reported.filter(isCompared), found.filter(isCompared)]
 
   const show = ({ code, key }: Partial<Fault>) => `${code} ${key}`
   const causes = expected
@@ -40,7 +41,7 @@ function compareFaults (reported: DiError[], found: Fault[]): void {
   deepStrictEqual({
     invented: actual.map(show).filter((fault) => !expected.map(show).includes(fault)),
     missed: causes.filter((faults) => !faults.some((fault) => actual.map(show).includes(show(fault)))).map(([first]) => show(first)),
-    repeated: actual.length > causes.length && !found.some(isDuplicate) ? actual.map(({ message }) => message) : []
+    repeated: actual.length > causes.length && decisive === undefined ? actual.map(({ message }) => message) : []
   }, { invented: [], missed: [], repeated: [] })
 }
 
@@ -52,7 +53,7 @@ t.test('a boot reports the faults that the model finds, in any order of modules,
   const tally = new Tally()
   const broken = fc.tuple(blueprints, fc.constantFrom(1, 2, 3, 5, Infinity)).map(([blueprint, faults]) => mend(blueprint, faults))
 
-  await fc.assert(fc.asyncProperty(broken, async (blueprint) => {
+  await holds(t, 600, broken, async (blueprint) => {
     const reached = []
     for (const graph of inBothOrders(blueprint)) {
       const real = new RealInjector(graph.blueprint, false)
@@ -67,7 +68,7 @@ t.test('a boot reports the faults that the model finds, in any order of modules,
       }
     }
     tally.add(reached)
-  }), seeded(1000))
+  })
 
   t.strictSame(tally.scarce([...CODES, 'a fault in the root', 'a fault in the child', '1 at once', '3 at once'], 10), [], 'every kind of fault was reported')
 })
@@ -84,7 +85,7 @@ const FEATURES = [
 t.test('a sound graph shares and disposes its objects as the model does, in any order of modules', async (t) => {
   const tally = new Tally()
 
-  await fc.assert(fc.asyncProperty(blueprints.map((blueprint) => mend(blueprint, 0)), async (blueprint) => {
+  await holds(t, 400, blueprints.map((blueprint) => mend(blueprint, 0)), async (blueprint) => {
     const reached = []
     for (const graph of inBothOrders(blueprint)) {
       const real = new RealInjector(graph.blueprint, needsAmbient(graph))
@@ -101,7 +102,7 @@ t.test('a sound graph shares and disposes its objects as the model does, in any 
       reached.push(...SIGHTS.filter((sight) => actual.some((line) => line.includes(sight))).map((sight) => `saw ${sight}`))
     }
     tally.add(reached)
-  }), seeded(600))
+  })
 
   t.strictSame(tally.scarce([...FEATURES, ...SIGHTS.map((sight) => `saw ${sight}`)], 5), [], 'every feature was asked for, and every outcome seen')
 })

@@ -67,7 +67,7 @@ const need = fc.record({
   ofAnyKey: onceIn(12)
 })
 const needs = listOf(need, 0, 3)
-const place = weighted({ root: 12, left: 2, right: 2, child: 4, inner: 1 })
+const place = weighted({ root: 8, favourite: 8, left: 1, right: 1, child: 2, inner: 1 })
 const scope = weighted({ unsaid: 5, singleton: 5, request: 4, transient: 2, tenant: 1 }).map((name) => name === 'unsaid' ? undefined : name)
 const position = anyIndex
 
@@ -84,7 +84,7 @@ const binding = fc.record({
 })
 
 const key = fc.record({
-  declared: rarely(2, fc.record({ needs, scope, isMarked: onceIn(6), isDisposable: fc.boolean() })),
+  declared: rarely(2, fc.record({ needs, scope, isMarked: onceIn(6), isDisposable: fc.boolean(), isUnbound: fc.boolean() })),
   isBridged: onceIn(6),
   bindings: listOf(fc.record({ says: weighted({ bind: 8, default: 2, override: 2 }), binding }), 3, 3),
   bindingCount: weighted({ 1: 8, 0: 3, 2: 3, 3: 1 }).map(Number),
@@ -96,6 +96,8 @@ const drawn = fc.record({
   contributions: listOf(fc.record({ binding, list: fc.nat(1), name: fc.constantFrom(undefined, undefined, 'a', 'b', 'c') }), 0, 4),
   interceptors: listOf(fc.record({ needs, place, position }), 0, 2),
   demand: rarely(6, fc.record({ need, place, position })),
+  /** Much of an application lies in one place, or the bindings of a private module would seldom meet. */
+  favourite: weighted({ root: 2, left: 2, child: 1, inner: 1 }),
   stage: weighted({ production: 1, development: 1 }),
   visits: listOf(fc.record({
     injector: weighted({ root: 1, child: 1 }),
@@ -107,7 +109,8 @@ const drawn = fc.record({
 
 type Drawn = typeof drawn extends fc.Arbitrary<infer T> ? T : never
 
-function toBlueprint ({ keys, contributions, interceptors, demand, stage, visits }: Drawn): Blueprint {
+function toBlueprint ({ keys, contributions, interceptors, demand, favourite, stage, visits }: Drawn): Blueprint {
+  const placed = (one) => ({ ...one, place: one.place === 'favourite' ? favourite : one.place })
   const aim = (needs, before: number): Need[] => needs
     .filter(({ ofAnyKey }) => ofAnyKey || before > 0)
     .map(({ as, key, ofAnyKey }) => ({ as, key: key % (as === 'allOf' || as === 'mapOf' ? 2 : ofAnyKey ? keys.length : before) }))
@@ -115,7 +118,9 @@ function toBlueprint ({ keys, contributions, interceptors, demand, stage, visits
   const statements = []
 
   for (const [index, { declared, bindings, bindingCount, decorators = [] }] of keys.entries()) {
-    const own = bindings.slice(0, bindingCount).map(({ says, binding }) => tidy({ ...binding, says, key: index, needs: aim(binding.needs, index) }, declared !== undefined))
+    const own = bindings
+      .slice(0, declared?.isUnbound === true ? 0 : bindingCount)
+      .map(({ says, binding }) => tidy({ ...placed(binding), says, key: index, needs: aim(binding.needs, index) }, declared !== undefined))
     // The contract does not say how defaults and overrides reach into private modules, nor decorators into other injectors.
     if (own.some(({ place }) => PLACES[place].isPrivate)) own.forEach((statement) => { statement.says = 'bind' })
     for (const statement of own) if (statement.says === 'override') statement.place = 'root'
@@ -129,10 +134,10 @@ function toBlueprint ({ keys, contributions, interceptors, demand, stage, visits
   }
   for (const { binding, list, name } of contributions) {
     const to = binding.to === 'seed' ? 'value' : binding.to
-    statements.push(tidy({ ...binding, says: 'contribute', to, key: list, name, isExposed: false, needs: aim(binding.needs, early) }, false))
+    statements.push(tidy({ ...placed(binding), says: 'contribute', to, key: list, name, isExposed: false, needs: aim(binding.needs, early) }, false))
   }
-  statements.push(...interceptors.map((interceptor) => ({ ...interceptor, says: 'intercept', key: 0, needs: aim(interceptor.needs, early) })))
-  if (demand !== undefined) statements.push({ says: 'require', key: 0, place: demand.place, position: demand.position, needs: aim([demand.need], keys.length) })
+  statements.push(...interceptors.map((interceptor) => ({ ...placed(interceptor), says: 'intercept', key: 0, needs: aim(interceptor.needs, early) })))
+  if (demand !== undefined) statements.push({ says: 'require', key: 0, place: placed(demand).place, position: demand.position, needs: aim([demand.need], keys.length) })
 
   return {
     keys: keys.map(({ declared, isBridged }, index) => ({
@@ -154,7 +159,8 @@ function tidy (statement, isOfClass: boolean) {
   if (to === 'own class' && !isOfClass) to = 'class'
   if ((to === 'link' || to === 'choice') && needs.length === 0) to = 'value'
   if (['own class', 'undeclared class', 'value', 'seed'].includes(to)) needs = []
-  if (to === 'link') needs = needs.slice(0, 1)
+  // A bare link to its own key is refused as it is recorded, and never becomes a cycle.
+  if (to === 'link') needs = [needs[0].as === 'itself' && needs[0].key === statement.key && statement.says !== 'contribute' ? { ...needs[0], as: 'forward' } : needs[0]]
   if (to === 'value' || to === 'seed') scope = undefined
   return {
     ...statement,

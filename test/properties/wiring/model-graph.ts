@@ -142,7 +142,7 @@ export class ModelGraph {
       const parts = { kind: to === 'own class' ? 'class' : to, name, label: to === 'own class' ? name : statement.label, place, scope, statement } as const
       return this.#once(statement, { ...parts, isDisposable: built.isDisposable }, (node) => {
         node.faults = faultsOfBinding(statement, declared?.isMarked === true).map((code, index) => ({ code, key: name, cause: `${statement.label}, ${index}`, culprit: statement }))
-        if (!linksToItself(statement)) this.#link(node, built)
+        this.#link(node, built)
       })
     }
     return layer(decorators.length)
@@ -177,16 +177,12 @@ function repeats (first: Statement, second: Statement): boolean {
   return isPlain && isDeepStrictEqual(meaning(first), meaning(second))
 }
 
-function linksToItself ({ says, key, to, needs }: Statement): boolean {
-  return to === 'link' && says !== 'contribute' && needs[0].as === 'itself' && needs[0].key === key
-}
-
 function faultsOfBinding (statement: Statement, isOfMarkedClass: boolean): string[] {
   const { says, to, scope, isDisposable } = statement
   const isFactory = to === 'factory' || to === 'async' || to === 'provided'
   const omitsScope = scope === undefined && (to === 'async' || (isFactory && isDisposable === true))
   const losesMarker = isOfMarkedClass && says !== 'override' && (isFactory || to === 'value')
-  const invalid = [omitsScope, losesMarker, linksToItself(statement)].filter(Boolean).map(() => 'DI_INVALID_BINDING')
+  const invalid = [omitsScope, losesMarker].filter(Boolean).map(() => 'DI_INVALID_BINDING')
   return to === 'undeclared class' ? ['DI_UNDECLARED'] : invalid
 }
 

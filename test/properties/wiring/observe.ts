@@ -78,7 +78,8 @@ export async function observe (subject: Subject, graph: ModelGraph, injectors: P
     await subject.visit(injector, visit.inRequest ? seeds : undefined, async (asker) => {
       for (const need of visit.asks) {
         const what = `${injector}${visit.inRequest ? "'s request" : ''}: ${need.as} ${need.key}`
-        if (await notes.take(`${what}, awaited,`, () => asker.getAsync(need))) await notes.take(what, () => asker.get(need))
+        const twiceAtOnce = () => Promise.all([asker.getAsync(need), asker.getAsync(need)])
+        if (await notes.take(`${what}, awaited twice at once,`, twiceAtOnce)) await notes.take(what, () => asker.get(need))
       }
       for (let calls = 0; calls < 6 && notes.lazies.length > 0; calls++) await notes.take('a later call', notes.lazies.shift())
       notes.lazies = []
