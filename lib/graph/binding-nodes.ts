@@ -61,6 +61,7 @@ function linkTarget (linker: Linker, node: Node, element: Binding, target: Targe
       node.action = { kind: 'seed' }
       node.scope = Scopes.request
       if ((element.scope ?? Scopes.request) !== Scopes.request) refuse(node, { what: `is a seed in the scope ${element.scope}`, fix: 'A seed belongs to one request. Remove the scope, or use toValue.' })
+      if (element.role === 'contribution') refuse(node, { what: 'has a seed as a contribution, which seed() cannot name', fix: 'Bind the seed under a key of its own, and contribute that with to().' })
       return
     case 'invalid':
       return

@@ -2,13 +2,15 @@
 import type { Fault } from '../errors/fault.js'
 import { ambientTooLate, cycle, faultyStep, scopeMismatch, tooDeep } from '../errors/graph-faults.js'
 import { CustomScope, Scopes } from '../keys/scopes.js'
-import { measure } from './measure.js'
+import { measure, type Onward } from './measure.js'
 import type { Edge, Node } from './node.js'
 import { trailOf, Trails } from './trails.js'
 import { componentsOf } from './walks.js'
 
+/** The longest chain of dependencies that a graph may have. */
 export const MAX_DEPTH = 1000
 
+/** What the checks found. */
 export interface Verdict {
   readonly faults: Fault[]
   /** Whether a long-lived object looks up the running request. */
@@ -31,6 +33,7 @@ class Findings {
   }
 }
 
+/** Measures the nodes, and checks them for flaws, cycles, depth and lifetimes. */
 export function check (nodes: readonly Node[], isToolStage: boolean, mayUseAmbient: boolean): Verdict {
   const components = componentsOf(nodes, (node) => node.eagerEdges, (node) => !node.checked)
   measure(components, nodes)
@@ -70,10 +73,19 @@ export function isAssisted ({ action }: Node): boolean {
   return action.kind === 'make' && action.assisted === true
 }
 
+/** A broken just-in-time class has a node in each level that asks for it, and they are all one cause. */
+function subjectOf (node: Node): unknown {
+  return node.pinned ? node : node.key ?? node
+}
+
 function checkCycles (findings: Findings, components: ReadonlyArray<readonly Node[]>): void {
+  const reported = new Set<unknown>()
   for (const component of components) {
     if (component.length === 1 && !component[0].eagerEdges.some((edge) => edge.node === component[0])) continue
-    const start = component.find((node) => node.origin !== 'wrapper') as Node
+    const members = component.filter((node) => node.origin !== 'wrapper')
+    if (members.every((node) => reported.has(subjectOf(node)))) continue
+    for (const node of members) reported.add(subjectOf(node))
+    const [start] = members
     findings.add([start, 'cycle'], (trails) => cycle(trailOf(shortestLoop(start, new Set(component))), trails.to(start)))
   }
 }
@@ -124,21 +136,23 @@ function checkLifetimes (findings: Findings, mayUseAmbient: boolean): boolean {
     const onward = node.holdsRequest !== undefined ? 'holdsRequest' : !isCustom && node.holdsCustom !== undefined ? 'holdsCustom' : undefined
     if (onward !== undefined) {
       const chain = follow(node, onward)
-      findings.add([node, 'lifetime'], (trails) => scopeMismatch(trailOf(chain), trails.to(node), String(node.scope), String(chain.at(-1)?.scope)))
+      findings.add([subjectOf(node), 'lifetime'], (trails) => scopeMismatch(trailOf(chain), trails.to(node), String(node.scope), String(chain.at(-1)?.scope)))
     } else if (node.reachesRequest !== undefined) {
       needsAmbient = true
-      if (!mayUseAmbient) findings.add([node, 'lifetime'], () => ambientTooLate(trailOf(follow(node, 'reachesRequest'))))
+      if (!mayUseAmbient) findings.add([subjectOf(node), 'lifetime'], () => ambientTooLate(trailOf(follow(node, 'reachesRequest'))))
     }
 
-    if (isCustom && node.async) {
+    // A decorator shares its key's scope, so a fault of what it wraps is not a second fault.
+    const isInherited = node.followsScope && node.edges[0].node.async
+    if (isCustom && node.async && !isInherited) {
       const problem = { what: `must wait for an async factory, but the scope ${node.scope} gives its objects at once`, fix: 'Make the async binding a singleton, or keep this one in a built-in scope.' }
-      findings.add([node, 'async'], (trails) => faultyStep('DI_INVALID_BINDING', trails.to(node), problem))
+      findings.add([subjectOf(node), 'async'], (trails) => faultyStep('DI_INVALID_BINDING', trails.to(node), problem))
     }
   }
   return needsAmbient
 }
 
-function follow (start: Node, onward: 'holdsRequest' | 'holdsCustom' | 'reachesRequest'): Node[] {
+function follow (start: Node, onward: Onward): Node[] {
   const chain = [start]
   for (let node = start; node === start || node.scope === Scopes.transient; chain.push(node)) node = (node[onward] as Edge).node
   return chain

@@ -2,8 +2,8 @@
 import { declarationOf, type Declaration } from '../declare/declaration.js'
 import { fillMember, type Member } from '../declare/members.js'
 import { UnknownParameter } from '../declare/parameters.js'
+import { tooFewDependencies, unknownDependency } from '../errors/declaration-faults.js'
 import { faultyStep } from '../errors/graph-faults.js'
-import type { Problem } from '../errors/module-faults.js'
 import { noSuchMethod } from '../errors/run-faults.js'
 import { Wrapper } from '../keys/dependency.js'
 import { nameOf, type ClassKey } from '../keys/key.js'
@@ -77,7 +77,9 @@ export function linkParameters (linker: Linker, node: Node, level: Level, { depe
 
   const unknown = list.findIndex((dependency, index) => index < required && dependency instanceof UnknownParameter)
   if (unknown >= 0 || list.length < required) {
-    const problem = unknown >= 0 ? whyUnknown(list[unknown] as UnknownParameter, unknown, of) : whyTooFew(dependencies, required, of)
+    const problem = unknown >= 0
+      ? unknownDependency((list[unknown] as UnknownParameter).reason, `parameter ${unknown + 1}${of}`)
+      : tooFewDependencies(dependencies?.length, required, of)
     node.addFlaw({ cause: [owner, `undeclared${of.replace(` of ${node.type?.name}`, '')}`], describe: (trail) => faultyStep('DI_UNDECLARED', trail, problem) })
   }
 
@@ -89,23 +91,6 @@ export function linkParameters (linker: Linker, node: Node, level: Level, { depe
   return list
 }
 
-const NO_METADATA = 'Parameter types are read only under experimentalDecorators and emitDecoratorMetadata, and tsx and esbuild never emit them.'
-
-function whyTooFew (dependencies: readonly unknown[] | undefined, required: number, of: string): Problem {
-  const takes = `needs ${required} ${required === 1 ? 'parameter' : 'parameters'}${of}`
-  if (dependencies !== undefined) return { what: `${takes}, but its list has ${dependencies.length}`, fix: 'Add the rest to the list, or give those parameters default values.' }
-  return { what: `${takes}, but has no list of dependencies`, fix: `List them in static inject = [...], @injectable({ inject: [...] }) or toClass(Class, [...]).\n${NO_METADATA}` }
-}
-
-function whyUnknown ({ reason }: UnknownParameter, index: number, of: string): Problem {
-  const what = `has no known dependency for parameter ${index + 1}${of}`
-  switch (reason) {
-    case 'erased type': return { what, fix: 'Its type is an interface, a union or a primitive, which does not exist at run time, or a class in a circular import. Mark it with @inject(Key).' }
-    case 'undefined type': return { what, fix: 'Its type was undefined when the class was defined, which is usually a circular import. Mark it with @inject(forward(() => Key)).' }
-    case 'no metadata': return { what, fix: `Mark it with @inject(Key), or list every dependency in inject.\n${NO_METADATA}` }
-  }
-}
-
 /** Adds the members' edges, and gives the function that fills an object from their values. */
 export function linkMembers (linker: Linker, node: Node, level: Level, type: ClassKey, members: readonly Member[]): Callback | undefined {
   if (members.length === 0) return undefined
@@ -113,7 +98,7 @@ export function linkMembers (linker: Linker, node: Node, level: Level, type: Cla
     const label = `${kind} ${String(name)}`
     if (kind === 'method') return linkParameters(linker, node, level, { dependencies, required, owner: type, of: ` of ${label}` }).length
     if (dependencies[0] instanceof UnknownParameter) {
-      const problem = { what: `has no known dependency for its ${label}`, fix: 'Name the key: @inject(Key).' }
+      const problem = unknownDependency(dependencies[0].reason, label)
       node.addFlaw({ cause: [type, label], describe: (trail) => faultyStep('DI_UNDECLARED', trail, problem) })
     } else {
       linker.addEdges(node, level, dependencies, () => label)

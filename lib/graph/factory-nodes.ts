@@ -21,17 +21,24 @@ interface Product {
 
 /** Gives a function that builds anew, on each call, the class that the key is bound to or else the key's own. */
 export function factoryNode (linker: Linker, key: Key, asker: Asker): Node {
-  const binding = bindingOf(linker, key, asker.level)
-  const product = findProduct(linker, key, asker.level)
+  const from = outermostView(key, asker.level)
+  const binding = bindingOf(linker, key, from)
+  const product = findProduct(linker, key, from)
   if (product === undefined && binding !== undefined) {
     return linker.invalid({ what: `factoryOf(${nameOf(key)}), but that key is not bound to a class`, fix: `Bind it with toClass, or ask for provider(${nameOf(key)}).` }, asker)
   }
   // Past a link or an exposure the product may be hidden, so the factory lives with the binding that led there.
-  const isDirect = product === undefined || (product.key === key && product.level === asker.level)
+  const isDirect = product === undefined || (product.key === key && product.level === from)
   const node = isDirect || binding === undefined ? linker.floating('wrapper', '', asker.level) : linker.consumer(binding.level)
   node.action = { kind: 'lazy', form: 'factory' }
   node.edges.push({ node: product === undefined ? linker.missing(key, asker.level) : productNode(linker, product) })
   return node
+}
+
+/** An exposed key is followed from outside, so that its factory does not draw a just-in-time class into the private module. */
+function outermostView (key: Key, level: Level): Level {
+  const [, owner] = level.find((outer) => outer.bindings.get(key)) ?? []
+  return owner !== undefined && owner.parent?.exposers.get(key) === owner ? outermostView(key, owner.parent) : level
 }
 
 function bindingOf (linker: Linker, key: Key, level: Level): Node | undefined {

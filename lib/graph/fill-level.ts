@@ -111,7 +111,7 @@ class Filling {
         level.explicitOnly = true
         break
       case 'settings':
-        level.settings.push(element)
+        level.settings.add(element)
         break
       case 'interceptor':
         if (!level.chain.some((outer) => outer.interceptors.some((other) => isSameInterceptor(other, element)))) level.interceptors.push(element)

@@ -15,12 +15,14 @@ import { place } from './place.js'
 import { applyOverrides } from './replacement.js'
 import { uncheckedFrom } from './walks.js'
 
+/** A key that the injector binds itself. */
 export interface BuiltIn {
   readonly key: Key
   readonly action: Action
   readonly scope: Scope
 }
 
+/** What a new injector is made from. */
 export interface LevelRequest {
   readonly parent: Level | undefined
   readonly modules: Recording

@@ -4,6 +4,7 @@ import type { CustomScope } from '../keys/scopes.js'
 import type { Element, ElementOf } from '../modules/elements.js'
 import { ElementSet } from './element-set.js'
 import type { Node } from './node.js'
+import { SettingSources } from './setting-sources.js'
 
 /** One item of `allOf`. */
 export interface Contribution {
@@ -41,7 +42,7 @@ export class Level {
   /** The objects and classes whose members are filled at boot. */
   readonly injected = new Set<object>()
   explicitOnly = false
-  readonly settings: Array<ElementOf<'settings'>> = []
+  readonly settings = new SettingSources()
   readonly interceptors: Array<ElementOf<'interceptor'>> = []
   readonly fallbacks: Array<ElementOf<'fallback'>> = []
   readonly converters = new Map<Key, ElementOf<'converter'>>()

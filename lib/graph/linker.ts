@@ -137,11 +137,14 @@ export class Linker {
     return broken.addFlaw({ cause: [owner, `${site?.replace(` of ${node.type?.name}`, '')} ${problem.what}`], describe: (trail) => invalidKey(trail, problem) })
   }
 
-  #explicit (key: Key, { level, skipsDecorators }: Asker): Node | undefined {
+  #explicit (key: Key, { node: asker, level, skipsDecorators }: Asker): Node | undefined {
     for (let outer: Level | undefined = level; outer !== undefined; outer = outer.parent) {
       const decorated = outer === level && skipsDecorators === true ? undefined : outer.decorated.get(key)
       const node = decorated ?? outer.bindings.get(key) ?? outer.builtIns.get(key)
-      if (node !== undefined) return node
+      if (node === undefined) continue
+      // What a private module exposes unchanged is the enclosing level's too, so needing it must not draw a just-in-time class inside.
+      const isShared = !asker.pinned && outer.parent?.exposers.get(key) === outer && !outer.parent.decorated.has(key)
+      if (!isShared) return node
     }
     return undefined
   }
@@ -158,9 +161,14 @@ export class Linker {
     return node.addFlaw({ cause: [key, 'missing'], describe: (trail, others) => missingBinding(trail, others, absenceOf(key, level), this.guess(key, level)) })
   }
 
-  /** What the user may have meant by a key. Each guess reads every binding, and whoever needs very many has left out a module. */
+  /** What the user may have meant by a key. */
   guess (key: Key, level: Level): Lookalike[] {
-    return this.#guesses++ < MOST_GUESSES ? lookalikesOf(key, level) : []
+    return this.mayGuess() ? lookalikesOf(key, level) : []
+  }
+
+  /** Each guess reads every name, and whoever needs very many has left out a whole module. */
+  mayGuess (): boolean {
+    return this.#guesses++ < MOST_GUESSES
   }
 
   /** `Injector` and `LOGGER` differ with who holds them. */

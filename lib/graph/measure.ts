@@ -10,9 +10,27 @@ export function measure (components: ReadonlyArray<readonly Node[]>, nodes: read
     measureNode(node, measured)
     measured.add(node)
   }
+  inherit(nodes, isRequest, 'reachesRequest')
+  // A cycle must not hide what its members hold, or wait for.
+  if (components.some((component) => component.length > 1)) {
+    const holders = nodes.filter(({ action }) => action.kind !== 'lazy')
+    inherit(holders, isRequest, 'holdsRequest')
+    inherit(holders, isCustom, 'holdsCustom')
+    spread(holders, (node, edge) => {
+      if (node.async || !isAwaited(edge)) return false
+      node.async = true
+      return true
+    })
+  }
+}
+
+/** The edges that point the way to a short-lived object. */
+export type Onward = 'holdsRequest' | 'holdsCustom' | 'reachesRequest'
+
+function inherit (nodes: readonly Node[], isGoal: (node: Node) => boolean, onward: Onward): void {
   spread(nodes, (node, edge) => {
-    if (node.reachesRequest !== undefined || !leadsTo(edge, isRequest, 'reachesRequest')) return false
-    node.reachesRequest = edge
+    if (node[onward] !== undefined || !leadsTo(edge, isGoal, onward)) return false
+    node[onward] = edge
     return true
   })
 }
@@ -21,12 +39,16 @@ function isRequest (node: Node): boolean {
   return node.scope === Scopes.request
 }
 
+function isAwaited ({ node }: Edge): boolean {
+  return node.async && node.scope !== Scopes.singleton
+}
+
 function isCustom (node: Node): boolean {
   return node.scope instanceof CustomScope
 }
 
 /** A transient lives as long as its holder, so what it holds counts as the holder's. */
-function leadsTo ({ node }: Edge, isGoal: (node: Node) => boolean, onward: 'holdsRequest' | 'holdsCustom' | 'reachesRequest'): boolean {
+function leadsTo ({ node }: Edge, isGoal: (node: Node) => boolean, onward: Onward): boolean {
   return isGoal(node) || (node.scope === Scopes.transient && node[onward] !== undefined)
 }
 
@@ -49,7 +71,7 @@ function measureNode (node: Node, measured: ReadonlySet<Node>): void {
   if (node.followsScope && inner !== undefined) followScope(node, inner.giver)
 
   node.height = edges.reduce((height, edge) => Math.max(height, edge.node.height), 0) + (node.origin === 'wrapper' || node.origin === 'consumer' ? 0 : 1)
-  node.async = (action.kind === 'make' && action.async === true) || node.onStart !== undefined || edges.some((edge) => edge.node.async && edge.node.scope !== Scopes.singleton)
+  node.async = (action.kind === 'make' && action.async === true) || node.onStart !== undefined || edges.some(isAwaited)
   node.defers = action.kind === 'lazy' || edges.some((edge) => edge.node.defers)
 }
 

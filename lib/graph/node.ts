@@ -45,6 +45,7 @@ export type Origin =
   /** Plumbing that no path shows. */
   | 'wrapper'
 
+/** One dependency of a node. */
 export interface Edge {
   node: Node
   /** Where the dependency is asked for, such as `parameter 2`. */
@@ -62,6 +63,7 @@ export interface Flaw {
 
 const BROKEN: Action = { kind: 'broken' }
 
+/** One way to get a value: an action, and the nodes whose values it needs. */
 export class Node {
   action: Action = BROKEN
   readonly edges: Edge[] = []

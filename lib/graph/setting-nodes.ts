@@ -1,4 +1,4 @@
-/** Finds a setting's value and converts it. No value leaves this file but inside its node. */
+/** Picks a setting's value and converts it. No value leaves this file but inside its node. */
 import { isDeepStrictEqual } from 'node:util'
 import { describeType } from '../errors/fault.js'
 import { invalidSetting, missingSetting } from '../errors/graph-faults.js'
@@ -7,15 +7,13 @@ import { nearest } from '../errors/nearest.js'
 import type { Wrapper } from '../keys/dependency.js'
 import { isKey, nameOf, type Key } from '../keys/key.js'
 import { Scopes } from '../keys/scopes.js'
-import type { ElementOf } from '../modules/elements.js'
 import { builtInConverter, customConverter, Refusal } from './converters.js'
 import type { Level } from './level.js'
 import type { Asker, Linker } from './linker.js'
 import type { Node } from './node.js'
+import type { Reading } from './setting-sources.js'
 
-interface Offer {
-  readonly value: unknown
-  readonly element: ElementOf<'settings'>
+interface Offer extends Reading {
   readonly level: Level
 }
 
@@ -39,7 +37,7 @@ export function settingNode (linker: Linker, wrapper: Wrapper, asker: Asker): No
   }
 
   const [offer, ...others] = offersOf(name, level)
-  if (offer === undefined) return missing(node, level)
+  if (offer === undefined) return missing(linker, node, level)
   node.source = offer.element.source
   node.sinkTo(offer.level)
   node.sinkTo(converterLevel ?? offer.level)
@@ -57,57 +55,24 @@ export function settingNode (linker: Linker, wrapper: Wrapper, asker: Asker): No
   return node
 }
 
-function missing (node: Node, level: Level): Node {
-  const sources = level.chain.flatMap((outer) => outer.settings).flatMap((element) => element.sources)
+function missing (linker: Linker, node: Node, level: Level): Node {
   node.action = { kind: 'broken', absent: true }
   node.sinkTo(level)
   return node.addFlaw({
     cause: [node.name, 'missing'],
     excusedInToolStage: true,
     describe: (trail, others) => {
-      const guesses = nearest(node.name, sources.flatMap((source) => namesNear(source, node.name)).filter((name) => name !== node.name), 1)
-      return missingSetting(trail, others, guesses, sources.length > 0)
+      const names = linker.mayGuess() ? level.chain.flatMap((outer) => outer.settings.namesNear(node.name)) : []
+      return missingSetting(trail, others, nearest(node.name, names.filter((name) => name !== node.name), 1), level.chain.some((outer) => !outer.settings.isEmpty))
     }
   })
 }
 
 /** One offer from each call of `bindSettings` that has the name, leaving out those that an override beats. */
 function offersOf (name: string, level: Level): Offer[] {
-  const offers = level.chain.flatMap((outer) => outer.settings.map((element) => ({
-    value: element.sources.map((source) => readSafely(source, name)).findLast((value) => value !== undefined), element, level: outer
-  }))).filter(({ value }) => value !== undefined)
-  const highest = Math.max(...offers.map(({ element }) => element.rank))
+  const offers = level.chain.flatMap((outer) => outer.settings.lookUp(name).map((found) => ({ ...found, level: outer })))
+  const highest = offers.reduce((rank, { element }) => Math.max(rank, element.rank), 0)
   return offers.filter(({ element }) => element.rank === highest)
-}
-
-const UNREADABLE = new Refusal('threw when it was read', 'Give bindSettings plain data. The error is withheld, since it may quote a secret.')
-
-function readSafely (source: object, name: string): unknown {
-  try {
-    return read(source, name)
-  } catch {
-    return UNREADABLE
-  }
-}
-
-/** The source's names, and those of each nested object that the start of a dotted name reaches. */
-function namesNear (source: object, name: string): string[] {
-  const parts = name.split('.')
-  return parts.flatMap((_, depth) => {
-    const prefix = parts.slice(0, depth)
-    const holder = depth === 0 ? source : readSafely(source, prefix.join('.'))
-    return typeof holder === 'object' && holder !== null ? Object.keys(holder).map((part) => [...prefix, part].join('.')) : []
-  })
-}
-
-function read (source: unknown, name: string): unknown {
-  if (typeof source !== 'object' || source === null) return undefined
-  const own = (part: string): unknown => Object.hasOwn(source, part) ? Reflect.get(source, part) : undefined
-  let value = own(name)
-  for (let dot = name.indexOf('.'); value === undefined && dot >= 0; dot = name.indexOf('.', dot + 1)) {
-    value = read(own(name.slice(0, dot)), name.slice(dot + 1))
-  }
-  return value
 }
 
 function agree (a: unknown, b: unknown): boolean {

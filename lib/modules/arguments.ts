@@ -7,6 +7,7 @@ import { isKey, whyNotAKey, type Key } from '../keys/key.js'
 import type { Callback } from './elements.js'
 import type { Recorder } from './recorder.js'
 
+/** Whether it was written with `async`. A function that merely returns a promise cannot be told. */
 export function isAsyncFunction (value: unknown): boolean {
   return typeof value === 'function' && Reflect.get(value, Symbol.toStringTag) === 'AsyncFunction'
 }

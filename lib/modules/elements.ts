@@ -9,6 +9,7 @@ import type { Fallback, MethodMatcher, ScopeFunction } from './binder.js'
 /** A function of the user's, whose types are erased here. */
 export type Callback = (...values: any[]) => unknown
 
+/** What a key is bound to. */
 export type Target =
   | { readonly kind: 'class', readonly type: ClassKey, readonly dependencies?: readonly unknown[] | undefined }
   | { readonly kind: 'link' | 'provider', readonly dependency: unknown }
@@ -19,6 +20,7 @@ export type Target =
   /** Its fault is already recorded. The key stays bound, so that its dependents add no faults of their own. */
   | { readonly kind: 'invalid' }
 
+/** A `bind`, a `bindDefault` or a `multibind`, which the rest of its phrase fills in. */
 export interface BindingDetails {
   readonly type: 'binding'
   readonly role: 'binding' | 'default' | 'contribution'
@@ -32,6 +34,7 @@ export interface BindingDetails {
   onDispose?: Callback | true
 }
 
+/** What one call of the binder said. */
 export type ElementDetails =
   | BindingDetails
   | { readonly type: 'requirement', readonly dependency: unknown }
@@ -47,6 +50,7 @@ export type ElementDetails =
   | { readonly type: 'private', readonly elements: readonly Element[] }
   | { readonly type: 'override', readonly elements: readonly Element[], readonly overrides: readonly Element[] }
 
+/** Where an element comes from. */
 export interface Provenance {
   readonly source: Source
   /** The module that recorded it, and the count of its earlier elements: together, the same in each run of that module. */
@@ -58,10 +62,13 @@ export interface Provenance {
   readonly replaces?: boolean
 }
 
+/** One recorded call of the binder. */
 export type Element = ElementDetails & Provenance
 
+/** The elements of one type. */
 export type ElementOf<Type extends Element['type']> = Extract<Element, { readonly type: Type }>
 
+/** All that running a list of modules gave. */
 export interface Recording {
   readonly elements: readonly Element[]
   readonly faults: readonly Fault[]

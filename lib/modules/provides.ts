@@ -39,6 +39,7 @@ export function provides<K extends Key, const Deps extends readonly Dependency[]
 
 const MUST_SAY_ASYNC = { what: 'marks an async method', fix: 'Its dependents would get a promise. Add async: true and a scope, and they get the value.' }
 
+/** Records a factory binding for each of the module's `@provides` methods. */
 export function recordProviderMethods (module: object, recorder: Recorder): void {
   for (const note of memberNotes(module.constructor, 'provides')) {
     const [key, options] = note.values as [unknown, ProvidesOptions]

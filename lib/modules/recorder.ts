@@ -3,7 +3,7 @@ import { memberNotes } from '../declare/notes.js'
 import { DiError } from '../errors/di-error.js'
 import type { Fault } from '../errors/fault.js'
 import { invalidModule, modulesTooDeep, moduleThrew, notAModule } from '../errors/module-faults.js'
-import { captureSource, type Source } from '../errors/source.js'
+import { captureSource, sourceOfError, type Source } from '../errors/source.js'
 import type { Stage } from '../keys/built-in-keys.js'
 import { isClass } from '../keys/key.js'
 import type { Binder, ModuleObject } from './binder.js'
@@ -154,7 +154,7 @@ function nameOfModule (module: Function | object): string {
 /** An error of ours, such as that of `named(undefined, …)`, keeps its code and gains the module's name. */
 function ownFault (error: DiError, { name, lastSource }: Recorder): Fault {
   const lines = error.message.replace(`${error.code}: `, '').split('\n').map((line) => line.trim())
-  return { code: error.code, key: error.key, lines: (at) => [lines[0], `In the module ${name}${at(lastSource, ', near')}`, ...lines.slice(1)] }
+  return { code: error.code, key: error.key, lines: (at) => [lines[0], `In the module ${name}${at(sourceOfError(error) ?? lastSource)}`, ...lines.slice(1)] }
 }
 
 /** Runs one module or a list of them. `call` names the list in messages. */

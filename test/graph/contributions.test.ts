@@ -74,6 +74,7 @@ t.test('async contributions are built side by side, and keep their order', async
 t.test('a contribution is checked, started and disposed even if nothing asks for the list', async (t) => {
   t.same(await faultsOf((binder) => binder.multibind(Rule).to(token('Missing'))), ['DI_MISSING_BINDING Missing'])
   t.same(await faultsOf((binder) => binder.multibind(Rule)), ['DI_INVALID_BINDING Rule'])
+  t.same(await faultsOf((binder) => binder.multibind(Rule).toSeed()), ['DI_INVALID_BINDING Rule'])
   const events: string[] = []
   await (await createInjector((binder) => binder.multibind(Rule).toValue(1).onStart(() => events.push('start')).onDispose(() => events.push('stop')))).close()
   t.same(events, ['start', 'stop'])

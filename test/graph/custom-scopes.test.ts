@@ -1,6 +1,6 @@
 import { allOf, createInjector, customScope, provider, Scopes, token } from 'fastify-injector'
 import t from 'tap'
-import { areDistinct, faultsOf, isShared, reportOf, service, thrice, User, users } from '../modules/wiring.js'
+import { areDistinct, faultsOf, isShared, orders, reportOf, service, thrice, User, users } from '../modules/wiring.js'
 
 const perTenant = customScope('tenant')
 const Cache = service('Cache', [], perTenant)
@@ -74,8 +74,12 @@ t.test('it gives its objects at once, so they may need an async singleton but ma
   const opens = (scope) => (binder) => binder.bind(Store).toAsyncFactory([], async () => 'open').in(scope)
   const Client = service('Client', [Store], perTenant)
   t.same((await createInjector([tenants().module, opens(Scopes.singleton)], { stage: 'development' })).get<any>(Client).got, ['open'])
-  t.same(await faultsOf([tenants().module, opens(perTenant)]), ['DI_INVALID_BINDING Store'])
+  t.same(await faultsOf([tenants().module, opens(perTenant), (binder) => binder.decorate(Store, [], (inner) => inner)]), ['DI_INVALID_BINDING Store'])
   t.same(await faultsOf([tenants().module, opens(Scopes.transient), (binder) => binder.bind(Client)]), ['DI_INVALID_BINDING Client'])
+
+  const [Front, Back] = [token('Front'), token('Back')]
+  const loop = [(binder) => binder.bind(Front).toFactory([Back], () => 1).in(perTenant), (binder) => binder.bind(Back).toFactory([Front, Store], () => 1)]
+  for (const modules of orders(loop)) t.equal((await faultsOf([tenants().module, opens(Scopes.transient), modules])).at(-1), 'DI_INVALID_BINDING Front', 'even in a cycle')
 })
 
 t.test("the scope sees a constructor's own error, the caller sees the scope's, and neither is kept", async (t) => {

@@ -1,6 +1,6 @@
-import { allOf, createInjector, customScope, Injector, mapOf, named, optional, privateModule, provider, Scopes, setting, token } from 'fastify-injector'
+import { allOf, createInjector, customScope, factoryOf, forward, Injector, mapOf, named, optional, privateModule, provider, Scopes, setting, token } from 'fastify-injector'
 import t from 'tap'
-import { binds, faultsOf, isShared, orders, reportOf, service, thrice } from '../modules/wiring.js'
+import { binds, faultsOf, isShared, orders, reportOf, service, thrice, User, users } from '../modules/wiring.js'
 
 const [A, B, C] = [token<any>('A'), token<any>('B'), token<any>('C')]
 const exposing = (keys, ...modules) => privateModule((binder) => { binder.install(...modules); keys.forEach((key) => binder.expose(key)) })
@@ -16,6 +16,15 @@ t.test('two private modules wire one class differently, and share what neither b
   t.ok(isShared(mains) && isShared(replicas))
   t.same([mains[0].got[0], replicas[0].got[0]], ['main', 'replica'])
   t.ok(isShared([mains[0].got[1], replicas[0].got[1], injector.get(Pool)]))
+})
+
+t.test('a just-in-time singleton that needs only exposed keys is one object, inside and out', async (t) => {
+  const Part = service('Part')
+  const Stats = service('Stats', [A, allOf(A), factoryOf(Part)], Scopes.singleton)
+  const inner = exposing([A, B, Part], binds(A, 1), adds(2), (binder) => { binder.bind(Part); binder.bind(B).to(Stats) })
+  const injector = await createInjector(exposing([A, B, Part], inner))
+  t.equal(injector.get(B), injector.get(Stats))
+  t.type(injector.get(B).got[2](), Part)
 })
 
 t.test('a hidden key is reported as such, to the enclosing modules, to a sibling and to a child', async (t) => {
@@ -71,6 +80,13 @@ t.test('a module that the enclosing modules install too counts once, and sibling
 t.test('the faults of all private modules come in one error, whether or not anything is exposed', async (t) => {
   const faults = await faultsOf([exposing([], derives(A, token('Missing'))), exposing([B], derives(B, C)), exposing([C], derives(C, B))])
   t.same(faults, ['DI_MISSING_BINDING Missing', 'DI_CYCLE B'])
+})
+
+t.test('a broken just-in-time class is reported once, however many private modules need it', async (t) => {
+  const Cache = service('Cache', [User, A, forward(() => Prices)], Scopes.singleton)
+  const Prices = service('Prices', [Cache])
+  const faults = await faultsOf([users, ...[Cache, Prices, Cache].map((type) => exposing([], derives(B, type)))])
+  t.same(faults.map((fault) => fault.split(' ')[0]), ['DI_MISSING_BINDING', 'DI_CYCLE', 'DI_SCOPE_MISMATCH'])
 })
 
 t.test('hidden singletons start and are disposed in dependency order with the rest', async (t) => {

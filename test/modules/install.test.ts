@@ -1,6 +1,6 @@
 import { allOf, combine, createInjector, named, override, privateModule, Scopes, STAGE, token } from 'fastify-injector'
 import t from 'tap'
-import { binds, failureOf, faultsOf, orders, reportOf, service, summaryOf } from './wiring.js'
+import { binds, failureOf, faultsOf, orders, reportOf, service, summaryOf, User, users } from './wiring.js'
 
 const Name = token<string>('Name')
 const Names = token<string>('Names')
@@ -194,6 +194,12 @@ t.test('an identical eager binding is started once', async (t) => {
 t.test('a built-in key can be bound only in an override', async (t) => {
   t.match(await reportOf(binds(STAGE, 'tool')), /STAGE is built in/)
   t.equal((await createInjector([], { overrides: [binds(STAGE, 'tool')] })).get(STAGE), 'tool')
+})
+
+t.test('a cycle hides no other fault, whichever module comes first', async (t) => {
+  const [Cache, Prices] = [token('Cache'), token('Prices')]
+  const modules = [users, (binder) => binder.bind(Cache).toFactory([Prices], () => 1).in(Scopes.singleton), (binder) => binder.bind(Prices).toFactory([User, Cache], () => 1)]
+  for (const order of orders(modules)) t.same((await failureOf(createInjector(order))).errors.map(({ code }) => code), ['DI_CYCLE', 'DI_SCOPE_MISMATCH'])
 })
 
 t.test('the order of modules does not decide who is bound', async (t) => {
