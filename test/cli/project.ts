@@ -4,9 +4,6 @@ import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { projectRoot, start, type Options } from '../support/child-process.js'
 
-// tap hooks every spawn to put its loaders back into NODE_OPTIONS, which makes each child several times slower to start.
-Reflect.get(globalThis, Symbol.for('process-on-spawn@*:singletonId'))?.listeners.splice(0)
-
 export class Project {
   readonly folder = realpathSync(mkdtempSync(join(tmpdir(), 'fastify injector #')))
   readonly main = join(this.folder, 'node_modules/fastify-injector/dist/cli/main.js')
