@@ -1,9 +1,9 @@
 /** Reduces each kind of binding to a node. */
 import { notAProvider } from '../errors/run-faults.js'
-import { isClass } from '../keys/key.js'
+import { isClass, nameOf } from '../keys/key.js'
 import { Scopes } from '../keys/scopes.js'
 import { isAsyncFunction } from '../modules/arguments.js'
-import type { ElementOf, Target } from '../modules/elements.js'
+import type { ElementOf } from '../modules/elements.js'
 import { isAssisted } from './check.js'
 import { linkClass, linkParameters } from './class-nodes.js'
 import { linkScope } from './custom-scopes.js'
@@ -19,15 +19,25 @@ type Binding = ElementOf<'binding'>
 
 /** The node of a `bind`, a `bindDefault` or a `multibind`. */
 export function bindingNode (linker: Linker, level: Level, element: Binding): Node {
-  const target = targetOf(element)
-  const node = linker.pinned(target.kind, element.key, level, element.source)
+  return linkBinding(linker, linker.pinned(targetOf(element).kind, element.key, level, element.source), level, element)
+}
+
+/** The same for a binding that, like a just-in-time one, is linked as `level` sees it and lives where its dependencies do. */
+export function floatingBindingNode (linker: Linker, level: Level, element: Binding): Node {
+  const node = linker.floating(targetOf(element).kind, nameOf(element.key), level)
+  node.key = element.key
+  node.source = element.source
+  return linkBinding(linker, node, level, element)
+}
+
+function linkBinding (linker: Linker, node: Node, level: Level, element: Binding): Node {
   node.element = element
   node.scope = element.scope ?? Scopes.transient
   node.eager = element.eager === true
   node.onStart = element.onStart
   node.onDispose = element.onDispose
   linker.later(() => {
-    linkTarget(linker, node, element, target)
+    linkTarget(linker, node, level, element)
     linkScope(node, level)
   })
   return node
@@ -35,8 +45,8 @@ export function bindingNode (linker: Linker, level: Level, element: Binding): No
 
 const SCOPED_PRODUCT = { what: 'has assisted() parameters, so no scope can keep it', fix: 'Its factory builds a new one on each call. Remove the scope, asEagerSingleton or onStart.' }
 
-function linkTarget (linker: Linker, node: Node, element: Binding, target: Target): void {
-  const { level } = node
+function linkTarget (linker: Linker, node: Node, level: Level, element: Binding): void {
+  const target = targetOf(element)
   const isPlain = element.scope === undefined && element.onDispose === undefined
   switch (target.kind) {
     case 'class':

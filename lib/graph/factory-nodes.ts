@@ -15,7 +15,7 @@ interface Product {
   readonly key: Key
   readonly type: Key
   readonly level: Level
-  readonly binding?: Node
+  readonly binding?: Node | undefined
   readonly dependencies?: readonly unknown[] | undefined
 }
 
@@ -29,7 +29,7 @@ export function factoryNode (linker: Linker, key: Key, asker: Asker): Node {
   }
   // Past a link or an exposure the product may be hidden, so the factory lives with the binding that led there.
   const isDirect = product === undefined || (product.key === key && product.level === from)
-  const node = isDirect || binding === undefined ? linker.floating('wrapper', '', asker.level) : linker.consumer(binding.level)
+  const node = isDirect || binding?.pinned !== true ? linker.floating('wrapper', '', asker.level) : linker.consumer(binding.level)
   node.action = { kind: 'lazy', form: 'factory' }
   node.edges.push({ node: product === undefined ? linker.missing(key, asker.level) : productNode(linker, product) })
   return node
@@ -42,7 +42,7 @@ function outermostView (key: Key, level: Level): Level {
 }
 
 function bindingOf (linker: Linker, key: Key, level: Level): Node | undefined {
-  return level.find((outer) => outer.bindings.get(key))?.[0] ?? linker.graph.overrides.spare(linker, key)
+  return level.find((outer) => outer.bindings.get(key))?.[0] ?? linker.graph.overrides.spare(linker, key, level)
 }
 
 /** Follows links and exposures to the last class on the way. */
@@ -53,11 +53,12 @@ function findProduct (linker: Linker, start: Key, from: Level): Product | undefi
     const binding = bindingOf(linker, key, level)
     const target = binding?.element === undefined ? undefined : targetOf(binding.element)
     if (binding !== undefined) binding.needed = true
-    if (binding !== undefined && target?.kind === 'class') return { key, type: target.type, level: binding.level, binding, dependencies: target.dependencies }
+    const home = binding?.pinned === true ? binding.level : level
+    if (target?.kind === 'class') return { key, type: target.type, level: home, binding, dependencies: target.dependencies }
     if (isClass(key) && (declarationOf(key).declared || (binding === undefined && passed.size > 0))) found = { key, type: key, level }
     if (binding === undefined || passed.has(binding)) break
     passed.add(binding)
-    level = binding.level.exposers.get(key) ?? binding.level
+    level = home.exposers.get(key) ?? home
     if (target !== undefined) key = target.kind === 'link' ? unwrap(target.dependency, ['forward']) : undefined
   }
   return found
@@ -77,7 +78,7 @@ function productNode (linker: Linker, { key, type, level, binding, dependencies 
     node.element = binding.element
     node.source = binding.source
     node.onDispose = binding.onDispose
-    node.sinkTo(level)
+    node.sinkTo(binding.level)
   }
   linker.later(() => linkClass(linker, node, level, type as ClassKey, dependencies, Scopes.transient))
   return linker.derive(level, id, node)

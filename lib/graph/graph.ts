@@ -78,8 +78,11 @@ export class Graph {
   settle (entries: readonly Entry[]): Addition<Node[]> {
     this.#isSettled = true
     return this.#attempt(true, (linker) => {
+      const nodes = entries.map((entry) => entry(linker))
+      // Only what no route asks for is left to the root, which may lack its dependencies.
+      linker.drain()
       this.overrides.linkSpares(linker)
-      return entries.map((entry) => entry(linker))
+      return nodes
     })
   }
 

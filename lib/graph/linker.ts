@@ -124,7 +124,7 @@ export class Linker {
       return node
     }
     if (!isKey(dependency)) return this.invalid(whyNotAKey(dependency), asker)
-    const node = this.#explicit(dependency, asker) ?? this.graph.overrides.spare(this, dependency) ?? implicitNode(this, dependency, asker)
+    const node = this.#explicit(dependency, asker) ?? this.graph.overrides.spare(this, dependency, asker.level) ?? implicitNode(this, dependency, asker)
     if (node === undefined) return this.missing(dependency, asker.level)
     node.needed = true
     return node.action.kind === 'context' && node.action.part !== 'signal' ? this.#forHolder(node, node.action.part, asker) : node

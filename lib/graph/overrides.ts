@@ -3,7 +3,7 @@ import { showLookalike } from '../errors/graph-faults.js'
 import { unusedOverride } from '../errors/module-faults.js'
 import { isClass, nameOf, type Key } from '../keys/key.js'
 import type { Element, ElementOf } from '../modules/elements.js'
-import { bindingNode } from './binding-nodes.js'
+import { floatingBindingNode } from './binding-nodes.js'
 import { ElementSet } from './element-set.js'
 import type { Level } from './level.js'
 import type { Linker } from './linker.js'
@@ -12,9 +12,12 @@ import { replace } from './replacement.js'
 
 type Binding = ElementOf<'binding'>
 
+/** A rank that no override inside a nested registration reaches. */
+const ABOVE_NESTED_OVERRIDES = 1e6
+
 /**
  * Finds the overrides that have no effect. Under the plugin, one that replaces nothing in the root may be meant for a
- * nested registration, and need keys that only that one binds. So it is a *spare*, linked in the root only if asked for.
+ * nested registration, and need keys that only that one binds. So it is a *spare*, linked only if asked for.
  */
 export class Overrides {
   readonly #spares = new Map<Key, Binding>()
@@ -25,7 +28,7 @@ export class Overrides {
 
   /** Applies the `overrides` option of the plugin's root registration. */
   applyToRoot (root: Level, base: readonly Element[], overrides: readonly Element[]): Element[] {
-    const { kept, rest } = replace(base, overrides)
+    const { kept, rest } = replace(base, overrides, ABOVE_NESTED_OVERRIDES)
     this.#root = root
     // As a spare, the override of a hidden key would quietly leave the real binding in use.
     const hidden = new Set(keysBoundIn(kept))
@@ -49,12 +52,12 @@ export class Overrides {
     return [...kept, ...rest.filter((element) => !idle.has(element))]
   }
 
-  /** The node of the key's spare, if it has one. */
-  spare (linker: Linker, key: Key): Node | undefined {
+  /** The node of the key's spare as `level` sees it, if it has one. */
+  spare (linker: Linker, key: Key, level: Level): Node | undefined {
     const binding = this.#spares.get(key)
-    if (binding === undefined || this.#root === undefined) return undefined
+    if (binding === undefined) return undefined
     this.#usedSpares.add(key)
-    return this.#root.derived.get(binding) ?? linker.derive(this.#root, binding, bindingNode(linker, this.#root, binding))
+    return level.derived.get(key) ?? linker.derive(level, key, floatingBindingNode(linker, level, binding))
   }
 
   /** Remembers a binding's node for `judge`, if it is an override that may have no effect. */
@@ -68,7 +71,7 @@ export class Overrides {
   /** Links the spares of declared classes, which a bare `get` may ask for, so that they are checked and started too. */
   linkSpares (linker: Linker): void {
     for (const key of this.#spares.keys()) {
-      if (!this.#usedSpares.has(key) && isDeclared(key)) this.spare(linker, key)
+      if (!this.#usedSpares.has(key) && isDeclared(key)) linker.roots.push(this.spare(linker, key, this.#root as Level) as Node)
     }
   }
 

@@ -20,11 +20,11 @@ interface Outcome {
   readonly rest: Element[]
 }
 
-/** Like `applyOverrides`, for a caller that has its own use for the overrides that replace nothing. */
-export function replace (repeating: readonly Element[], given: readonly Element[]): Outcome {
+/** Like `applyOverrides`, for a caller that has its own use for the overrides that replace nothing. They rank at least `lowestRank`. */
+export function replace (repeating: readonly Element[], given: readonly Element[], lowestRank = 1): Outcome {
   const base = withoutRepeats(repeating)
   const inBase = new ElementSet(base)
-  const lift = highestRank(base) + 1
+  const lift = Math.max(highestRank(base) + 1, lowestRank)
   const overrides = given.filter((element) => !inBase.has(element)).map((element) => mapDeep(element, (inner) => ({ ...inner, rank: inner.rank + lift })))
   const [sole] = base
   if (base.length !== 1 || sole.type !== 'private') return new Replacement(base, overrides)

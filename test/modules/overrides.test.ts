@@ -1,6 +1,7 @@
 import Fastify from 'fastify'
 import {
-  allOf, assisted, bound, boundFields, combine, createInjector, customScope, diPlugin, factoryOf, mapOf, named, optional, override, privateModule, Scopes, setting, token
+  allOf, assisted, bound, boundFields, combine, createInjector, customScope, diPlugin, factoryOf, injected, mapOf, named, optional, override, privateModule,
+  Scopes, setting, token
 } from 'fastify-injector'
 import t from 'tap'
 import { binds, failureOf, faultsOf, isShared, orders, reportOf, service, summaryOf, thrice } from './wiring.js'
@@ -176,11 +177,32 @@ t.test("a child's override is judged when the child is made, and cannot replace 
 
 t.test("the plugin's overrides reach a nested registration's bindings, exposures, named contributions and settings", async (t) => {
   const overrides = [derives(A, C), binds(B, 'fake'), adds('fake', 'one'), (binder) => binder.bindSettings({ URL: 'fake' })]
-  const nested = [binds(A, 'real'), binds(C, 'nested'), exposing([B], binds(B, 'real')), adds('real', 'one'), (binder) => binder.bindSettings({ URL: 'real' })]
+  const nested = [binds(A, 'real'), binds(C, 'nested'), exposing([B], binds(B, 'real')), adds('real', 'one'), override().with((binder) => binder.bindSettings({ URL: 'real' }))]
   const app = Fastify().register(diPlugin, { overrides }).register(async (child) => {
     child.register(diPlugin, nested).get('/', async (request) => request.injector.call([A, B, allOf(A), setting('URL')], (...values) => values))
   })
   t.same((await app.inject('/')).json(), ['from nested', 'fake', ['fake'], 'fake'])
+})
+
+t.test("the plugin's override of a just-in-time class lives where its dependencies do", async (t) => {
+  const [Guard, Clock, Report] = [service('Guard', [A]), service('Clock'), service('Report', [assisted()])]
+  const overrides = [(binder) => {
+    binder.bind(Guard).toFactory([A, Clock], (...got) => ({ got })).in(Scopes.singleton)
+    binder.bind(Clock).toAsyncFactory([], async () => ({})).in(Scopes.singleton)
+    binder.bind(Report).toClass(service('Fake', [assisted(), A]))
+  }]
+  const seen: any[] = []
+  const app = Fastify().register(diPlugin, { overrides })
+  for (const name of ['admin', 'api']) {
+    app.register(async (child) => {
+      child.register(diPlugin, [binds(A, name)]).get(`/${name}`, injected([Guard, factoryOf(Report)], (_request, _reply, guard: any, make: any) => {
+        seen.push(guard.got[1])
+        return [guard.got[0], make(1).got]
+      }))
+    })
+  }
+  t.same([(await app.inject('/admin')).json(), (await app.inject('/api')).json()], [['admin', [1, 'admin']], ['api', [1, 'api']]])
+  t.ok(isShared([...seen, app.injector.get(Clock)]))
 })
 
 t.test('boundFields binds each marked field to the value that it has at boot', async (t) => {
