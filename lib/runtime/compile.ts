@@ -37,7 +37,7 @@ export function compile (plan: Plan): Compiled | undefined {
 function canInline (plan: Plan, budget: number): boolean {
   const { action, keeper } = plan
   if (plan.isInterpreted || keeper === 'singleton' || plan.dependencies.length > budget) return false
-  return action.kind === 'make' || action.kind === 'seed' || (action.kind === 'link' && action.optional !== true)
+  return action.kind === 'make' || action.kind === 'seed' || action.kind === 'link'
 }
 
 class Writer {

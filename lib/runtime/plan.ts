@@ -43,12 +43,13 @@ export class Plan {
     this.needsRequest = scope === 'request' || node.holdsRequest !== undefined
     this.weight = node.height + 3
     this.waits = node.async || dependencies.some((dependency) => dependency.waits)
-    // What no scope keeps cannot be built ahead, and neither can an option that is not chosen yet.
+    // Nothing can be built ahead that no scope keeps, or that may turn out not to be needed.
+    const isConditional = action.kind === 'choice' || (action.kind === 'link' && action.optional === true)
     this.waitsItself = this.waits && (
-      this.keeper === 'singleton' || action.kind === 'choice' || (action.kind === 'make' && action.async === true) ||
+      this.keeper === 'singleton' || isConditional || (action.kind === 'make' && action.async === true) ||
       dependencies.some((dependency) => dependency.waitsItself && dependency.keeper === 'transient')
     )
-    this.isInterpreted = this.waitsItself || this.keeper === 'custom' || action.kind === 'choice' || (action.kind === 'make' && action.assisted === true)
+    this.isInterpreted = this.waitsItself || isConditional || this.keeper === 'custom' || (action.kind === 'make' && action.assisted === true)
   }
 
   /** The name of the key that it gives, for messages. */

@@ -245,3 +245,25 @@ t.test('a request object that fails keeps an async one that is listed after it f
   for (let use = 0; use < 3; use++) await t.rejects(injector.runInScope((scope) => scope.getAsync(Report)), { message: 'who are you?' })
   t.equal(opened, 0)
 })
+
+t.test('a decorated seed that was not given stays optional beside an async object', async (t) => {
+  const injector = await createInjector((binder) => {
+    binder.bind(Left).toSeed()
+    binder.decorate(Left, [], (inner) => inner)
+    binder.bind(Session).toAsyncFactory([], async () => 'open').in(Scopes.request)
+    binder.bind(Right).toFactory([optional(Left), Session], (...values) => values)
+  })
+  t.strictSame(await injector.runInScope((scope) => scope.getAsync(Right)), [undefined, 'open'])
+})
+
+t.test('nothing is opened behind an optional seed that was not given', async (t) => {
+  let opened = 0
+  const injector = await createInjector((binder) => {
+    binder.bind(Left).toSeed()
+    binder.bind(Session).toAsyncFactory([], async () => opened++).in(Scopes.request)
+    binder.decorate(Left, [Session], (inner) => inner)
+  })
+  t.equal(await injector.getAsync(optional(Left)), undefined)
+  t.equal(await injector.runInScope((scope) => scope.getAsync(optional(Left))), undefined)
+  t.equal(opened, 0)
+})
