@@ -132,7 +132,7 @@ export function wrappersTooDeep (trail: Trail): Fault {
 }
 
 /** `holding` runs from the long-lived object to what it would keep; `entry` leads to its first step. */
-export function scopeMismatch (holding: Trail, entry: Trail, holderScope: string, heldScope: string): Fault {
+export function scopeMismatch (holding: Trail, entry: Trail, holderScope: string, heldScope: string, asked = holding[1].name): Fault {
   const holder = holding[0].name
   const held = holding.at(-1)?.name
   const subject = holderScope === 'singleton' ? `the singleton ${holder}` : `${holder}, in the scope ${holderScope},`
@@ -142,7 +142,7 @@ export function scopeMismatch (holding: Trail, entry: Trail, holderScope: string
       `${subject} would keep ${kept} ${holderScope === 'singleton' ? 'for ever' : 'after that request has ended'}.`,
       showWithoutSites(holding, at),
       holding[0].source === undefined ? neededBy(entry, at) : '',
-      `Bind ${holder} in ${heldScope === 'request' ? 'Scopes.request' : `the scope ${heldScope}`}, or inject provider(${holding[1].name}).`
+      `Bind ${holder} in ${heldScope === 'request' ? 'Scopes.request' : `the scope ${heldScope}`}, or inject provider(${asked}).`
     ]),
     key: holder
   }

@@ -136,7 +136,8 @@ function checkLifetimes (findings: Findings, mayUseAmbient: boolean): boolean {
     const onward = node.holdsRequest !== undefined ? 'holdsRequest' : !isCustom && node.holdsCustom !== undefined ? 'holdsCustom' : undefined
     if (onward !== undefined) {
       const chain = follow(node, onward)
-      findings.add([subjectOf(node), 'lifetime'], (trails) => scopeMismatch(trailOf(chain), trails.to(node), String(node.scope), String(chain.at(-1)?.scope)))
+      const asked = chain[1].origin === 'wrapper' ? chain[1].wrapper?.name : undefined
+      findings.add([subjectOf(node), 'lifetime'], (trails) => scopeMismatch(trailOf(chain), trails.to(node), String(node.scope), String(chain.at(-1)?.scope), asked))
     } else if (node.reachesRequest !== undefined) {
       needsAmbient = true
       if (!mayUseAmbient) findings.add([subjectOf(node), 'lifetime'], () => ambientTooLate(trailOf(follow(node, 'reachesRequest'))))

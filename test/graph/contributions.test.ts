@@ -106,3 +106,9 @@ t.test('allOf takes a key, and says what to write instead of a wrapper', async (
   t.match(await reportOf((binder) => binder.requireBinding(allOf(provider(Rule)))), /DI_INVALID_KEY.*provider\(allOf\(Key\)\)/s)
   t.same(await faultsOf((binder) => binder.requireBinding(mapOf(undefined as any))), ['DI_INVALID_KEY'])
 })
+
+t.test('a singleton that would keep a request contribution is told to ask for a provider of the list', async (t) => {
+  class Engine { static inject = [allOf(Rule)] as const; static scope = Scopes.singleton }
+  const modules = [(binder) => binder.multibind(Rule).toFactory([], () => 1).in(Scopes.request), (binder) => binder.bind(Engine)]
+  await t.rejects(createInjector(modules), { message: /inject provider\(allOf\(Rule\)\)/ })
+})
