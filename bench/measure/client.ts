@@ -31,11 +31,16 @@ export class Client {
   /** Resolves when `count` requests have been answered rightly. */
   async send (count: number): Promise<void> {
     let timer: NodeJS.Timeout | undefined
+    // Waking a client that sleeps is charged to the server, and costs more or less as the scheduler places the two.
+    let spin = setImmediate(function again () { spin = setImmediate(again) })
     await new Promise<void>((resolve, reject) => {
       timer = setTimeout(() => reject(new Error('The server stopped answering.')), PATIENCE_MS)
       this.#run = { count, sent: 0, answered: 0, resolve, reject }
       for (const sendNext of this.#senders) sendNext()
-    }).finally(() => clearTimeout(timer))
+    }).finally(() => {
+      clearTimeout(timer)
+      clearImmediate(spin)
+    })
   }
 
   close (): void {

@@ -10,7 +10,7 @@ const CHECKED_REQUESTS = 2 * ROUTES.length
 // A slow contestant's turn is stretched to `turnRequests`, so that it holds its share of garbage collection.
 const PACE = {
   none: { turnMs: 15, turnRequests: 4096, warmUpMs: 400, warmUpRequests: 20_000 },
-  http: { turnMs: 40, turnRequests: 320, warmUpMs: 800, warmUpRequests: 6000 }
+  http: { turnMs: 40, turnRequests: 320, warmUpMs: 1200, warmUpRequests: 6000 }
 }
 
 /** One entry's process, and the requests that are put to it. */
