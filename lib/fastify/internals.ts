@@ -94,6 +94,12 @@ export function wrapRoute (context: object, wrap: Wrap): boolean {
   return true
 }
 
+/** Whether a wrapped route has hooks that may start after its response has been written. */
+export function hasLateHooks (context: object): boolean {
+  const { onResponse, onRequestAbort, onTimeout } = context as RouteContext
+  return (onResponse ?? onRequestAbort ?? onTimeout) !== null
+}
+
 /** Fastify binds each hook to its instance. One that needs no `this` can refuse, and so be recognised in a route's lists. */
 export function stayUnbound<Hook extends Function> (hook: Hook): Hook {
   return Object.defineProperty(hook, 'bind', { value: () => hook })

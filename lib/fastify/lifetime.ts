@@ -7,7 +7,7 @@ import type { DiError } from '../errors/di-error.js'
 import { createFrame, runInFrame, type Container, type Frame, type RequestLifetime, type RequestScope } from '../runtime/host.js'
 import { logFailure, type Log } from '../runtime/log.js'
 import { Ending } from './ending.js'
-import { hasEndListeners, isPlainTransport } from './transport.js'
+import { hasCloseListeners, isPlainTransport } from './transport.js'
 
 /** Where a request keeps its `Lifetime`. */
 export const kLifetime = Symbol('fastify-injector.lifetime')
@@ -113,7 +113,7 @@ export class Lifetime implements RequestLifetime {
     if (this.running > 0) {
       // Whether the response went out whole shows only as the transport ends, and code that outlasts that may ask.
       if (response.writableEnded) this.follow()
-    } else if (response.writableEnded && !hasEndListeners(this.request.raw, response)) {
+    } else if (response.writableEnded && !hasCloseListeners(this.request.raw, response, 0)) {
       this.release()
     } else {
       this.follow()

@@ -1,6 +1,6 @@
 /** Gives each request of an instance its `Lifetime`, and `request.injector`. */
 import type { FastifyInstance, FastifyReply, FastifyRequest, HookHandlerDoneFunction } from 'fastify'
-import { createContextReader, dropLoneHook, precedeHooks, stayUnbound, wrapRoute, type AppFunction, type Role } from './internals.js'
+import { createContextReader, dropLoneHook, hasLateHooks, precedeHooks, stayUnbound, wrapRoute, type AppFunction, type Role } from './internals.js'
 import { kBegin, kLifetime, Lifetime, type Registration, type TrackedRequest } from './lifetime.js'
 import { registrationOf } from './registrations.js'
 import { trackCalls } from './track-calls.js'
@@ -12,6 +12,7 @@ interface Route {
   readonly isSeen: boolean
   /** Whether the first of them to run begins the lifetime. That spares a route with no other hook the cost of running a list of them. */
   readonly isHookless: boolean
+  readonly hasLateHooks: boolean
 }
 
 export function trackRequests (instance: FastifyInstance): void {
@@ -28,7 +29,7 @@ export function trackRequests (instance: FastifyInstance): void {
     const registration = registrationOf(request.server) as Registration
     const isSeen = runsFirst && context !== undefined && wrapRoute(context, wrap)
     const isHookless = isSeen && !registration.container.ambient && dropLoneHook(context, provideReply, request.routeOptions.method)
-    const route = { registration, isSeen, isHookless }
+    const route = { registration, isSeen, isHookless, hasLateHooks: isSeen && hasLateHooks(context) }
     if (context !== undefined) routes.set(context, route)
     if (!isSeen && !hasWarned) {
       hasWarned = true
@@ -46,6 +47,7 @@ export function trackRequests (instance: FastifyInstance): void {
     if (lifetime === undefined || lifetime === null) {
       lifetime = request[kLifetime] = new Lifetime(route.registration, request)
       lifetime.attach(reply)
+      if (route.hasLateHooks) lifetime.follow()
       if (!route.isSeen) lifetime.follow().wait('done')
     } else if (reply !== undefined && lifetime.reply === undefined) {
       lifetime.attach(reply)

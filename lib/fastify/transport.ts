@@ -64,10 +64,9 @@ export function isPlainTransport (request: RawRequest, response: ServerResponse)
 
 /** Whether anyone else waits for a `close` event, and so may be about to run. `ours` is how many listeners are not theirs. */
 export function hasCloseListeners (request: RawRequest, response: ServerResponse, ours: number): boolean {
+  // A short cut past two slow lookups: the only event that anyone listens for is the response's `finish`.
+  if ((request as Counted)._eventsCount === 0 && (response as Counted)._eventsCount === 1) return false
   return response.listenerCount('close') > ours || (request.listenerCount?.('close') ?? 0) > 0
 }
 
-/** The same for a response that is not watched, counting `finish` too, which runs the `onResponse` hooks. One listener of that is Node's. */
-export function hasEndListeners (request: RawRequest, response: ServerResponse): boolean {
-  return response.listenerCount('finish') > 1 || hasCloseListeners(request, response, 0)
-}
+interface Counted { readonly _eventsCount?: number }
