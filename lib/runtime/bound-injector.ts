@@ -9,19 +9,21 @@ import { Injector, type MembersInjector, type RequestInjector } from './injector
 import { own } from './interpret.js'
 import { logFailure } from './log.js'
 import type { Plan } from './plan.js'
-import { pack } from './slots.js'
 import type { Table } from './table.js'
 
 /**
  * The injector that users hold, a request's or not. It is only a level's table and a context, so that a request's is
  * nearly free. Types are erased from here on: the abstract class has the signatures that users see.
  */
-export class BoundInjector extends Injector {
+export class BoundInjector implements Injector {
+  // It inherits without `extends`, because calling super() is a tenth of the time of a request.
+  static { Object.setPrototypeOf(this.prototype, Injector.prototype) }
+  declare [Symbol.asyncDispose]: () => Promise<void>
+
   readonly #table: Table
   readonly #context: Context
 
   constructor (table: Table, context: Context) {
-    super()
     this.#table = table
     this.#context = context
   }
@@ -109,10 +111,8 @@ export class BoundInjector extends Injector {
     const plan = asked.action.kind === 'seed' ? asked : seedBehind(asked)
     if (plan === undefined) return
     if (context.seedOf(plan) !== undefined) throw alreadySeeded(plan.name)
-    const { field } = plan.action as { field?: 'request' | 'reply' }
-    if (field === undefined) context.keep(plan, value)
-    else context[field] = pack(value)
-    own(plan, context, value)
+    context.keep(plan, value)
+    if (plan.node.onDispose !== undefined) own(plan, context, value)
   }
 
   hold (work: PromiseLike<unknown>): void {

@@ -104,7 +104,7 @@ class Writer {
       // The code above has filled the slot, or has skipped that because a dependent of it was built already.
       this.#lines.push(`let ${name} = slots.${plan.slot}; ${unpack}`)
     } else if (action.kind === 'seed' || (plan.keeper === 'request' && plan.isInterpreted)) {
-      this.#lines.push(`let ${name} = ${action.kind === 'seed' && action.field !== undefined ? `context.${action.field}` : `slots.${plan.slot}`};`)
+      this.#lines.push(`let ${name} = ${plan.field === undefined ? `slots.${plan.slot}` : `context.${plan.field}`};`)
       this.#lines.push(`if (${name} === undefined || ${name} === ${nothing}) { ${this.#at(above)} ${name} = ${this.#constant(interpreting(plan))}(context); }`)
     } else if (!canInline(plan, this.#budget)) {
       this.#lines.push(`${this.#at(above)} const ${name} = ${this.#constant(running(plan))}(context);`)

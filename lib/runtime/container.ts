@@ -124,13 +124,15 @@ export class Container {
     return context as RequestScope
   }
 
-  /** Counts a request that `close` must wait for. */
+  /** Counts a request that `close` must wait for. A root's case is written out, so that V8 inlines it. */
   retain (): void {
-    this.#count(1)
+    if (this.parent === undefined) this.#open++
+    else this.#count(1)
   }
 
   release (): void {
-    this.#count(-1)
+    if (this.parent === undefined && !this.isClosing) this.#open--
+    else this.#count(-1)
   }
 
   #count (change: number): void {

@@ -49,13 +49,13 @@ export class Context {
   }
 
   /** What was seeded for the plan, still packed. */
-  seedOf ({ action, slot }: Plan): unknown {
-    return action.kind === 'seed' && action.field !== undefined ? this[action.field] : this.slots?.[slot]
+  seedOf ({ field, slot }: Plan): unknown {
+    return field === undefined ? this.slots?.[slot] : this[field]
   }
 
-  keep ({ slot }: Plan, value: unknown): void {
-    if (this.slots === NO_SLOTS) this.slots = new Slots();
-    (this.slots as Slots)[slot] = pack(value)
+  keep ({ field, slot }: Plan, value: unknown): void {
+    if (field !== undefined) this[field] = pack(value)
+    else (this.slots === NO_SLOTS ? this.slots = new Slots() : this.slots as Slots)[slot] = pack(value)
   }
 
   openLedger (): Ledger {

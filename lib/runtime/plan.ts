@@ -10,6 +10,8 @@ export class Plan {
   readonly action: Action
   /** Who keeps its object. Values and seeds are not built, so nothing has to keep them. */
   readonly keeper: 'singleton' | 'request' | 'custom' | 'transient'
+  /** For the seeds that a context keeps in a field of its own, and not in a slot. */
+  readonly field: 'request' | 'reply' | undefined
   readonly needsRequest: boolean
   /** How much stack it may use, in links of a chain. */
   readonly weight: number
@@ -40,6 +42,7 @@ export class Plan {
     this.isConstant = action.kind === 'value'
     this.value = action.kind === 'value' ? action.value : undefined
     this.keeper = action.kind === 'value' || action.kind === 'seed' ? 'transient' : scope instanceof CustomScope ? 'custom' : scope
+    this.field = action.kind === 'seed' ? action.field : undefined
     this.needsRequest = scope === 'request' || node.holdsRequest !== undefined
     this.weight = node.height + 3
     this.waits = node.async || dependencies.some((dependency) => dependency.waits)
