@@ -17,7 +17,11 @@ import type { Table } from './table.js'
  */
 export class BoundInjector implements Injector {
   // It inherits without `extends`, because calling super() is a tenth of the time of a request.
-  static { Object.setPrototypeOf(this.prototype, Injector.prototype) }
+  static {
+    Object.setPrototypeOf(this, Injector)
+    Object.setPrototypeOf(this.prototype, Injector.prototype)
+  }
+
   declare [Symbol.asyncDispose]: () => Promise<void>
 
   readonly #table: Table
