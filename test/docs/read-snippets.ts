@@ -1,4 +1,4 @@
-/** Finds the programs on a Markdown page. The conventions are at the top of snippets.test.ts. */
+/** Finds the programs on a Markdown page. The conventions are at the top of snippets.check.ts. */
 import { readFences } from './pages.js'
 
 export interface Snippet {

@@ -1,6 +1,6 @@
 /**
  * The project as its users meet it: cloned, packed and installed outside the checkout, under each compiler and each
- * Node. It needs the npm registry and some minutes, so it is `npm run test:package` and no part of `npm test`.
+ * Node. It needs the npm registry.
  */
 import { copyFileSync, cpSync, existsSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'

@@ -15,7 +15,7 @@
  * To show code that must not compile, use `// @ts-expect-error`. The blocks are checked as one program, so a
  * `declare module` in one is seen by all. Plain ones run in turn in one process, so leave globals alone.
  *
- * To check some pages only: npx tsx test/docs/snippets.test.ts docs/setup.md
+ * To check some pages only: npx tsx test/docs/snippets.check.ts docs/setup.md
  */
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
