@@ -30,7 +30,7 @@ t.test('compiled plans build, fail and dispose exactly as interpreted ones do', 
   const playInterpreted = startPlayer(t, '--disallow-code-generation-from-strings')
   const tally = new Tally()
 
-  await holds(t, 300, scenarios, async (scenario) => {
+  await holds(t, 500, scenarios, async (scenario) => {
     const [compiled, interpreted] = await Promise.all([playCompiled(scenario), playInterpreted(scenario)])
     deepStrictEqual(interpreted.ranGeneratedCode, false)
     deepStrictEqual(interpreted.lines.filter((line) => line.startsWith('crashed')), [])

@@ -53,7 +53,7 @@ t.test('a boot reports the faults that the model finds, in any order of modules,
   const tally = new Tally()
   const broken = fc.tuple(blueprints, fc.constantFrom(1, 2, 3, 5, Infinity)).map(([blueprint, faults]) => mend(blueprint, faults))
 
-  await holds(t, 400, broken, async (blueprint) => {
+  await holds(t, 600, broken, async (blueprint) => {
     const reached = []
     for (const graph of inBothOrders(blueprint)) {
       const real = new RealInjector(graph.blueprint, false)
@@ -85,7 +85,7 @@ const FEATURES = [
 t.test('a sound graph shares and disposes its objects as the model does, in any order of modules', async (t) => {
   const tally = new Tally()
 
-  await holds(t, 250, blueprints.map((blueprint) => mend(blueprint, 0)), async (blueprint) => {
+  await holds(t, 400, blueprints.map((blueprint) => mend(blueprint, 0)), async (blueprint) => {
     const reached = []
     for (const graph of inBothOrders(blueprint)) {
       const real = new RealInjector(graph.blueprint, needsAmbient(graph))
