@@ -117,7 +117,9 @@ export function decoratorNode (linker: Linker, level: Level, element: ElementOf<
   node.action = { kind: 'make', create: element.wrap }
   node.followsScope = true
   linker.later(() => {
-    node.edges.push({ node: inner ?? linker.resolve(element.key, { node, level, skipsDecorators: true }) })
+    const wrapped = inner ?? linker.resolve(element.key, { node, level, skipsDecorators: true })
+    node.eager = wrapped.eager
+    node.edges.push({ node: wrapped })
     linker.addEdges(node, level, element.dependencies, (index) => `dependency ${index + 1} of its decorator`)
   })
   return node

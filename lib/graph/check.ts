@@ -2,6 +2,7 @@
 import type { Fault } from '../errors/fault.js'
 import { ambientTooLate, cycle, faultyStep, scopeMismatch, tooDeep } from '../errors/graph-faults.js'
 import { CustomScope, Scopes } from '../keys/scopes.js'
+import { refuseLinkedMarks } from './interception.js'
 import { measure, type Onward } from './measure.js'
 import type { Edge, Node } from './node.js'
 import { trailOf, Trails } from './trails.js'
@@ -50,6 +51,7 @@ const ONLY_BY_FACTORY = { what: 'has assisted() parameters, which only its calle
 
 function checkFlaws (findings: Findings, isToolStage: boolean): void {
   for (const node of findings.nodes) {
+    refuseLinkedMarks(node)
     for (const flaw of node.flaws ?? []) {
       if (!isToolStage || flaw.excusedInToolStage !== true) findings.add(flaw.cause, (trails) => flaw.describe(trails.to(node), trails.besides(node)))
     }

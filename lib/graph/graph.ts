@@ -65,7 +65,7 @@ export class Graph {
       const [base, replacements] = [flatten(modules.elements, linker.faults), flatten(overrides.elements, linker.faults)]
       fillLevel(linker, level, parent === undefined && this.isHosted
         ? this.overrides.applyToRoot(level, base, replacements)
-        : this.overrides.applyToChild(applyOverrides(base, replacements)))
+        : this.overrides.applyToChild(level, applyOverrides(base, replacements)))
       return level
     })
   }

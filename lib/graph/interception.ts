@@ -69,3 +69,14 @@ export function refuseMarks (node: Node, how: string, value?: unknown): void {
     fix: 'Let the injector build it, with toClass(Class, dependencies). In a test, put the fake in an override.'
   })
 }
+
+/** The same for a marked class whose links end in a factory, under a key that shows no marks itself. */
+export function refuseLinkedMarks (node: Node): void {
+  if (node.origin !== 'link' || marksOf(baseOf(node.key as Key)).length === 0) return
+  const chain = new Set([node])
+  for (const link of chain) if (link.origin === 'link' || link.isRelay) chain.add(link.edges[0].node)
+  const nodes = [...chain]
+  const end = nodes.at(-1) as Node
+  if (!['factory', 'asyncFactory', 'provider'].includes(end.origin) || nodes.some(({ element }) => (element?.rank ?? 0) > 0)) return
+  if (marksOf(baseOf(end.key as Key)).length === 0) refuseMarks(node, `is linked to the factory of ${end.name}`)
+}

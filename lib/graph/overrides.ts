@@ -3,7 +3,8 @@ import { showLookalike } from '../errors/graph-faults.js'
 import { unusedOverride } from '../errors/module-faults.js'
 import { isClass, nameOf, type Key } from '../keys/key.js'
 import type { Element, ElementOf } from '../modules/elements.js'
-import { floatingBindingNode } from './binding-nodes.js'
+import { bidsOf } from './bids.js'
+import { decoratorNode, floatingBindingNode } from './binding-nodes.js'
 import { ElementSet } from './element-set.js'
 import type { Level } from './level.js'
 import type { Linker } from './linker.js'
@@ -11,6 +12,7 @@ import type { Node } from './node.js'
 import { replace } from './replacement.js'
 
 type Binding = ElementOf<'binding'>
+type Decorator = ElementOf<'decorator'>
 
 /** A rank that no override inside a nested registration reaches. */
 const ABOVE_NESTED_OVERRIDES = 1e6
@@ -22,6 +24,10 @@ const ABOVE_NESTED_OVERRIDES = 1e6
 export class Overrides {
   readonly #spares = new Map<Key, Binding>()
   readonly #usedSpares = new Set<Key>()
+  /** The decorators among the root's overrides, which also go to each child that binds their key. */
+  #decorators: Decorator[] = []
+  /** Those whose key the root cannot give, and that no child has taken yet. */
+  #homeless = new Set<Decorator>()
   #candidates = new Set<Element>()
   #root: Level | undefined
   readonly #unjudged = new Set<Node>()
@@ -33,7 +39,9 @@ export class Overrides {
     // As a spare, the override of a hidden key would quietly leave the real binding in use.
     const hidden = new Set(keysBoundIn(kept))
     this.#candidates = new Set(rest.filter((element) => element.type === 'binding' && element.replaces !== true && !hidden.has(element.key)))
-    return [...kept, ...rest]
+    this.#decorators = rest.filter((element) => element.type === 'decorator')
+    this.#homeless = new Set(this.#decorators.filter(({ key }) => !root.builtIns.has(key) && !mayGive([...kept, ...rest], key)))
+    return [...kept, ...rest.filter((element) => !this.#homeless.has(element as Decorator))]
   }
 
   /** Whether the binding is kept as a spare instead of being linked. */
@@ -43,8 +51,18 @@ export class Overrides {
     return true
   }
 
-  /** Lets the spares replace a child's bindings. */
-  applyToChild (base: readonly Element[]): readonly Element[] {
+  /** Lets the spares replace a child's bindings, and the decorators wrap them. */
+  applyToChild (level: Level, base: readonly Element[]): readonly Element[] {
+    const elements = this.#withSpares(base)
+    if (this.#decorators.length === 0) return elements
+    const keys = new Set(bidsOf(elements).flatMap(({ binding }) => binding.role === 'contribution' ? [] : binding.key))
+    const decorators = this.#decorators.filter(({ key }) => keys.has(key) && level.find((outer) => outer.bindings.get(key)) === undefined)
+    for (const decorator of decorators) this.#homeless.delete(decorator)
+    // Each becomes a module of its own, or it would count once with the root's.
+    return [...elements, ...decorators.map((decorator) => ({ ...decorator, module: {}, index: 0 }))]
+  }
+
+  #withSpares (base: readonly Element[]): readonly Element[] {
     if (this.#spares.size === 0) return base
     const { kept, rest } = replace(base, [...this.#spares.values()])
     const idle = new ElementSet(rest.filter((element) => element.replaces !== true))
@@ -70,6 +88,8 @@ export class Overrides {
 
   /** Links the spares of declared classes, which a bare `get` may ask for, so that they are checked and started too. */
   linkSpares (linker: Linker): void {
+    // Linked in the root, a decorator that no child took reports its key as missing.
+    for (const decorator of this.#homeless) decoratorNode(linker, this.#root as Level, decorator)
     for (const key of this.#spares.keys()) {
       if (!this.#usedSpares.has(key) && isDeclared(key)) linker.roots.push(this.spare(linker, key, this.#root as Level) as Node)
     }
@@ -94,6 +114,12 @@ function keysBoundIn (elements: readonly Element[]): Key[] {
     if (element.type === 'private') return keysBoundIn(element.elements)
     return element.type === 'binding' && element.role !== 'contribution' ? element.key : []
   })
+}
+
+/** Whether a level of these elements could give the key in any way. */
+function mayGive (elements: readonly Element[], key: Key): boolean {
+  return isDeclared(key) || keysBoundIn(elements).includes(key) ||
+    elements.some((element) => element.type === 'fallback' || (element.type === 'binding' && element.target?.kind === 'link' && element.target.dependency === key))
 }
 
 function isNeeded ({ needed, exposedAs }: Node): boolean {

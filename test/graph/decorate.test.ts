@@ -90,3 +90,13 @@ t.test("a child's decorator wraps its parent's object for the child alone", asyn
   t.equal(child.get<any>(Shared).inner, root.get(Shared))
   t.type(root.get<any>(Shared).inner, Shared)
 })
+
+t.test('the decorator of an eager singleton is built at boot in the development stage too', async (t) => {
+  const Clock = token<string>('Clock')
+  const built: string[] = []
+  await createInjector((binder) => {
+    binder.bind(Clock).toFactory([], () => 'clock').asEagerSingleton()
+    binder.decorate(Clock, [], (inner) => { built.push(inner); return inner })
+  }, { stage: 'development' })
+  t.strictSame(built, ['clock'])
+})

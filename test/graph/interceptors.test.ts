@@ -172,3 +172,16 @@ t.test('a subclass that turns a marked method into a getter is a fault', async (
   Object.defineProperty(Odd.prototype, 'place', { get () { throw new Error('read') } })
   t.same(await faultsOf([wraps('a'), (binder) => binder.bind(Odd)]), ['DI_INVALID_BINDING Odd'])
 })
+
+t.test('a marked class may not be linked to a factory under another key', async (t) => {
+  const audited = marker('audited')
+  class Ledger { @audited() post () {} }
+  const Made = token<Ledger>('Made')
+  const linked = (binder) => {
+    binder.intercept(audited, [], (call) => call.proceed())
+    binder.bind(Ledger).to(Made)
+    binder.bind(Made).toFactory([], () => new Ledger())
+  }
+  await t.rejects(createInjector(linked), { message: /1 fault.*DI_INVALID_BINDING: Ledger .* is linked to the factory of Made, so @audited\(\)/s })
+  await t.resolves(createInjector(linked, { overrides: (binder) => binder.bind(Made).toFactory([], () => new Ledger()) }))
+})
