@@ -51,8 +51,18 @@ export function toRequestError (fault: Fault): DiError {
   return new DiError(fault.code, layOut(fault.lines(hidePlace)), fault)
 }
 
+const faultsBehind = new WeakMap<object, readonly Fault[]>()
+
 export function toCreationError (faults: readonly Fault[]): CreationError {
-  return new CreationError(faults.map(toError))
+  const error = new CreationError(faults.map(toError))
+  faultsBehind.set(error, faults)
+  return error
+}
+
+/** The same failed boot as a client may see it. Any other error stays as it is. */
+export function withoutPlaces (error: unknown): unknown {
+  const faults = faultsBehind.get(error as object)
+  return faults === undefined ? error : new CreationError(faults.map(toRequestError))
 }
 
 function layOut (lines: readonly string[]): string {

@@ -25,7 +25,11 @@ async function register (instance: FastifyInstance, given: DiPluginOptions | rea
   // Added before the start is awaited, because Fastify may give up on it meanwhile. A failed start has rolled itself back.
   instance.addHook('onClose', () => booting.then((container) => container.close(), () => {}))
 
-  const container = await booting
+  const container = await booting.catch(async (error: unknown) => {
+    // The app will not boot, and Fastify runs no onClose hook until someone calls close().
+    await parent?.container.root.rollBack()
+    throw error
+  })
   setRegistration(instance, { container, abortGrace: abortGrace ?? parent?.abortGrace ?? DEFAULT_ABORT_GRACE })
   instance.decorate('injector', container.injector)
   if (parent !== undefined) return

@@ -43,10 +43,6 @@ export function noteUse (need: Need, instance: FastifyInstance, name: string): v
   if (!instances.has(instance)) uses.set(need, instances.set(instance, name))
 }
 
-function rootOf (container: Container): Container {
-  return container.parent === undefined ? container : rootOf(container.parent)
-}
-
 async function check ({ roots, uses }: Wiring): Promise<void> {
   const faults: DiError[] = []
   const needs: Array<Need & { container: Container }> = []
@@ -58,7 +54,7 @@ async function check ({ roots, uses }: Wiring): Promise<void> {
     }
   }
 
-  const settling = roots.map((root) => settle(root, needs.filter(({ container }) => rootOf(container) === root)))
+  const settling = roots.map((root) => settle(root, needs.filter(({ container }) => container.root === root)))
   const failures = (await Promise.allSettled(settling)).flatMap((outcome) => outcome.status === 'rejected' ? [outcome.reason as unknown] : [])
   if (faults.length === 0 && failures.length === 0) return
 

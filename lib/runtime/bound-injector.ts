@@ -1,3 +1,4 @@
+import { withoutPlaces } from '../errors/fault.js'
 import { alreadySeeded, invalidArgument, notARequest, notASeed } from '../errors/run-faults.js'
 import type { Provider } from '../keys/dependency.js'
 import { isClass, type ClassKey } from '../keys/key.js'
@@ -81,8 +82,16 @@ export class BoundInjector implements Injector {
   }
 
   async createChildInjector (modules: unknown): Promise<Injector> {
-    if (this.#context.isClosed) throw refusal(this.#context)
-    return (await this.#table.container.createChild(modules, {}, undefined, this.#table.level)).injector
+    const context = this.#context
+    if (context.isClosed) throw refusal(context)
+    try {
+      return (await this.#table.container.createChild(modules, {}, undefined, this.#table.level)).injector
+    } catch (error) {
+      if (context.lifetime === undefined) throw error
+      // Fastify sends the message to the client.
+      logFailure(context.log, error, [], 'could not create a child injector')
+      throw withoutPlaces(error)
+    }
   }
 
   createScope (): RequestInjector {

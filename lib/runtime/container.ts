@@ -81,6 +81,10 @@ export class Container {
     return container
   }
 
+  get root (): Container {
+    return this.parent?.root ?? this
+  }
+
   get ambient (): boolean {
     return this.graph.ambient
   }
@@ -92,8 +96,7 @@ export class Container {
 
   /** Every container of the same root. */
   family (): Set<Container> {
-    if (this.parent !== undefined) return this.parent.family()
-    const members = new Set<Container>([this])
+    const members = new Set([this.root])
     for (const member of members) member.#children.forEach((child) => members.add(child))
     return members
   }

@@ -2,6 +2,7 @@ import { diPlugin, FASTIFY, injected, Scopes, token } from 'fastify-injector'
 import t from 'tap'
 import { Client } from './endings/client.js'
 import { Probe } from './endings/probe.js'
+import { collectLogs } from './logs.js'
 import { testEachFastify } from './versions.js'
 import { within } from './waiting.js'
 
@@ -87,5 +88,40 @@ testEachFastify(t, "a nested registration has its parent's abortGrace unless it 
     await app.listen({ port: 0, host: '127.0.0.1' })
     await new Client(app, probe).leave()
     await t.resolves(within(probe.resources[0].disposed, 'the disposal'))
+  }
+})
+
+testEachFastify(t, "a decorator in the root's overrides wraps a nested registration's binding, once", async (t, Fastify) => {
+  const spy = (key) => (binder) => binder.decorate(key, [], (inner) => typeof inner === 'string' ? `${inner}, spied` : { how: `${inner.how}, spied` })
+  class Plain { static inject = []; how = 'plain' }
+  const answer = async (modules, overrides, handler = showGuard) => {
+    const app = Fastify().register(diPlugin, { overrides })
+    app.register(async (child) => { child.register(diPlugin, modules).register(async (inner) => { inner.register(diPlugin).get('/', handler) }) })
+    return (await app.inject('/')).body
+  }
+  t.equal(await answer([authenticates('real')], [spy(Authenticator)]), 'real, spied')
+  t.equal(await answer([authenticates('real')], [authenticates('fake'), spy(Authenticator)]), 'fake, spied')
+  t.equal(await answer([(binder) => binder.bind(Plain)], [spy(Plain)], injected([Plain], (_request, _reply, plain) => plain.how)), 'plain, spied')
+  t.match(await failureOf(Fastify().register(diPlugin, { overrides: [spy(Authenticator)] })), { errors: [{ code: 'DI_MISSING_BINDING', key: 'Authenticator' }] })
+})
+
+testEachFastify(t, 'a nested registration that fails rolls the root back', async (t, Fastify) => {
+  let disposals = 0
+  const app = Fastify().register(diPlugin, [(binder) => binder.bind(token('Pool')).toValue({}).onDispose(() => disposals++)])
+  app.register(section([(binder) => binder.bind(Guard)]))
+  t.match(await failureOf(app), { errors: [{ code: 'DI_MISSING_BINDING' }] })
+  t.equal(disposals, 1)
+})
+
+testEachFastify(t, "a child that fails in a handler tells the client no path, and none of the application's text", async (t, Fastify) => {
+  const { lines, logger } = collectLogs('error')
+  const app = Fastify({ logger }).register(diPlugin)
+  const modules = [(binder) => binder.bind(Guard), (binder) => binder.bind(Authenticator).toFactory([], () => { throw new Error('a secret') }).asEagerSingleton()]
+  app.get<{ Params: { index: number } }>('/:index', (request) => request.injector.createChildInjector(modules[request.params.index]))
+  for (const index of [0, 1]) {
+    const { body } = await app.inject(`/${index}`)
+    t.match(body, /DI_CREATION_FAILED/)
+    t.notMatch(body, /nested\.test|secret/)
+    t.match(lines.findLast((line) => line.msg === 'could not create a child injector').err.message, /nested\.test\.ts:\d+/)
   }
 })
