@@ -10,6 +10,7 @@ Usage:
   fastify-injector why <file> <key name>    Show what leads to a key
 
 <file> is JavaScript or TypeScript whose default export is a module or an array of modules.
+Routes are not read: bind a class that only they ask for, and it is checked too.
 
 Options of graph:
   --format <format>    mermaid (default), dot, json or svg. svg needs @viz-js/viz
