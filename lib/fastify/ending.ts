@@ -105,7 +105,7 @@ export class Ending {
     this.grace = setTimeout(() => this.finish(), lifetime.registration.abortGrace)
     if (!this.disposes) this.grace.unref()
     // An abandoned stream that never used the injector must not hold up a shutdown.
-    if (lifetime.scope === undefined && lifetime.reply?.raw.headersSent === true) lifetime.release()
+    if (lifetime.scope === undefined && lifetime.reply?.raw.headersSent === true && this.waits?.some(isAtWork) !== true) lifetime.release()
   }
 
   private endWaits (hasEnded: (wait: Wait) => boolean): void {
@@ -164,6 +164,11 @@ export class Ending {
     if (this.disposes) lifetime.closeScope()
     lifetime.release()
   }
+}
+
+/** Whether it is a callback that has work to finish, whatever became of the response. */
+function isAtWork (wait: Wait): boolean {
+  return wait.until === 'done' || wait.until === 'late send'
 }
 
 function endsOnSend (wait: Wait): boolean {

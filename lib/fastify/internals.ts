@@ -20,6 +20,8 @@ export type Wrap = (fn: AppFunction, role: Role) => AppFunction
 interface ErrorHandlerLink { func: AppFunction }
 
 type RouteContext = Record<typeof hookNames[number], AppFunction[] | null> & {
+  server?: object
+  schema?: Partial<Record<'querystring' | 'params' | 'headers', unknown>>
   handler: AppFunction
   errorHandler: ErrorHandlerLink
   contentTypeParser: { customParsers: Map<string, { fn: AppFunction }> }
@@ -105,11 +107,14 @@ export function stayUnbound<Hook extends Function> (hook: Hook): Hook {
   return Object.defineProperty(hook, 'bind', { value: () => hook })
 }
 
-/** Takes `hook` off a wrapped route if it is the only `onRequest` hook, and nothing that lacks the reply can run before the handler. False if it stays. */
+/** Takes `hook` off a wrapped route if it is the only `onRequest` hook, and no parser or validator can run before the route's own functions. False if it stays. */
 export function dropLoneHook (context: object, hook: Function, method: unknown): boolean {
   const route = context as RouteContext
-  const isBodyless = method === 'GET' || method === 'HEAD'
-  if (!isBodyless || route.onRequestAbort !== null || route.onRequest?.length !== 1 || route.onRequest[0] !== hook) return false
+  const methods = readHidden(route.server ?? {}, 'fastify.acceptedHTTPMethods') as { bodyless?: Set<unknown> } | undefined
+  const isBodyless = methods?.bodyless?.has(method) === true
+  // A validator may be async, and shutdown must know of the request meanwhile.
+  const validates = (route.schema?.querystring ?? route.schema?.params ?? route.schema?.headers) !== undefined
+  if (!isBodyless || validates || route.onRequestAbort !== null || route.onRequest?.length !== 1 || route.onRequest[0] !== hook) return false
   route.onRequest = null
   return true
 }

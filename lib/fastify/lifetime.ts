@@ -38,7 +38,11 @@ export class Lifetime implements RequestLifetime {
   running = 0
   sends = 0
   handlerStarted = false
+  timedOut = false
   reply: FastifyReply | undefined = undefined
+  /** The reply's own methods, which track-reply.ts stands in for. */
+  send: FastifyReply['send'] | undefined = undefined
+  replyThen: FastifyReply['then'] | undefined = undefined
   scope: RequestScope | undefined = undefined
 
   /** How many calls of its code are on the stack. */
@@ -60,8 +64,15 @@ export class Lifetime implements RequestLifetime {
   /** Without a reply, only the whole connection can be watched. */
   attach (reply: FastifyReply | undefined): void {
     this.reply = reply
+    if (this.registration.container.ambient && reply?.raw.socket === null) this.reenterOnEvents(reply.raw)
     if (this.ending !== undefined) this.ending.listen()
     else if (reply === undefined || !isPlainTransport(this.request.raw, reply.raw)) this.follow()
+  }
+
+  /** A queued pipelined response is flushed by the one before it, whose ambient scope its `drain` would carry. */
+  private reenterOnEvents (response: FastifyReply['raw']): void {
+    const { emit } = response
+    response.emit = (...args: unknown[]) => this.apply(emit, response, args)
   }
 
   seedReply (): this {
@@ -132,10 +143,17 @@ export class Lifetime implements RequestLifetime {
     return this.ending
   }
 
+  /** Reviews at once, so that the next function does not inherit this one's wait for the reply. */
+  noteSettled (): void {
+    this.running--
+    this.ending?.review()
+  }
+
   noteSend (byTimeout: boolean, late: boolean): void {
     // Afterwards, a response that was lost would look as if it had been delivered.
     if (this.reply?.raw.closed === true) this.follow()
     this.sends++
+    this.timedOut ||= byTimeout
     this.seedReply()
     this.ending?.noteSend(byTimeout, late)
   }

@@ -2,7 +2,7 @@ import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
 import fastifyPlugin from 'fastify-plugin'
 import { toCreationError, type Fault } from '../errors/fault.js'
 import { fromAnotherCopy } from '../keys/copy.js'
-import { bootContainer, type Module } from '../runtime/host.js'
+import { bootContainer, type Container, type Module } from '../runtime/host.js'
 import { decoratorTaken, registeredByAnotherCopy, registeredTwice } from './faults.js'
 import { noteRoute } from './injected.js'
 import { precedeHooks } from './internals.js'
@@ -23,7 +23,7 @@ async function register (instance: FastifyInstance, given: DiPluginOptions | rea
     ? bootContainer(modules, { ...injectorOptions, logger: injectorOptions.logger ?? instance.log }, { instance })
     : parent.container.createChild(modules, injectorOptions, { instance })
   // Added before the start is awaited, because Fastify may give up on it meanwhile. A failed start has rolled itself back.
-  instance.addHook('onClose', () => booting.then((container) => container.close(), () => {}))
+  instance.addHook('onClose', () => booting.then(close, () => {}))
 
   const container = await booting.catch(async (error: unknown) => {
     // The app will not boot, and Fastify runs no onClose hook until someone calls close().
@@ -39,6 +39,16 @@ async function register (instance: FastifyInstance, given: DiPluginOptions | rea
   // Ahead of other hooks, because some replace the handler with a wrapper.
   precedeHooks(instance, 'onRoute', noteRoute)
   instance.addHook('onRoute', noteRoute)
+}
+
+const closingSince = new WeakMap<Container, number>()
+
+/** Fastify closes the registrations one after another, and they share one `closeTimeout`. */
+function close (container: Container): Promise<void> {
+  const now = performance.now()
+  const since = closingSince.get(container.root) ?? now
+  closingSince.set(container.root, since)
+  return container.close(now - since)
 }
 
 function findConflict (instance: FastifyInstance): Fault | undefined {

@@ -4,6 +4,7 @@ import type { Wait } from './ending.js'
 import type { AppFunction, Role } from './internals.js'
 import { lifetimeOf, type Lifetime, type TrackedRequest } from './lifetime.js'
 import { trackPayload } from './track-payload.js'
+import { isThenable, TrackedThenable } from './tracked-thenable.js'
 
 interface Signature {
   readonly requestAt: number
@@ -51,7 +52,7 @@ export function trackCalls (fn: AppFunction, role: Role): AppFunction {
       if (isThenable(result)) return new TrackedThenable(lifetime, result, givesPayload)
       const hasEnded = callback === undefined ? result !== undefined : callback.wasCalled
       if (!hasEnded && (until === 'done' || lifetime.sends === sends)) {
-        const wait = lifetime.follow().wait(until)
+        const wait = lifetime.follow().wait(until === 'send' && lifetime.timedOut && role !== 'errorHandler' ? 'late send' : until)
         if (callback !== undefined) callback.wait = wait
       }
       return result
@@ -82,49 +83,4 @@ function trackCallback (lifetime: Lifetime, args: unknown[], doneAt: number, giv
     return lifetime.step(done, undefined, error, payload)
   }
   return state
-}
-
-type Callback = (outcome: unknown) => unknown
-
-interface Thenable {
-  then (onValue: Callback, onError: Callback): unknown
-}
-
-function isThenable (value: unknown): value is Thenable {
-  return typeof (value as Partial<Thenable> | null | undefined)?.then === 'function'
-}
-
-/**
- * Stands between a function's promise and Fastify, and so sees what Fastify does next, such as sending the response.
- * Fastify's call of `then` stays the only one, because some thenables run a query on each.
- */
-class TrackedThenable implements Thenable {
-  private isSettled = false
-
-  constructor (private readonly lifetime: Lifetime, private readonly thenable: Thenable, private readonly givesPayload: boolean) {
-    lifetime.running++
-  }
-
-  then (onValue: Callback, onError: Callback): unknown {
-    const { lifetime, thenable } = this
-    try {
-      return lifetime.run(thenable.then, thenable, (value: unknown) => this.settle(onValue, value), (error: unknown) => this.settle(onError, error))
-    } catch (error) {
-      return this.settle(rethrow, error)
-    }
-  }
-
-  private settle (next: Callback, outcome: unknown): unknown {
-    const { lifetime } = this
-    if (!this.isSettled) {
-      this.isSettled = true
-      if (this.givesPayload) trackPayload(lifetime, outcome)
-      lifetime.running--
-    }
-    return lifetime.step(next, undefined, outcome)
-  }
-}
-
-function rethrow (error: unknown): never {
-  throw error
 }

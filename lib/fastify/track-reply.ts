@@ -1,40 +1,34 @@
-/** Stands in for `send` and `then` on an instance's replies: a send ends callback functions, and `then` may never call back. */
+/** Stands in for `send` and `then` on one reply: a send ends callback functions, and `then` may never call back. */
 import type { FastifyReply } from 'fastify'
 import type { Ending } from './ending.js'
-import { lifetimeOf, type Lifetime } from './lifetime.js'
+import { kLifetime, type Lifetime, type TrackedRequest } from './lifetime.js'
 import { trackPayload } from './track-payload.js'
 
-type Then = FastifyReply['then']
-
-/** Where the reply's own `then` is kept. */
-const kThen = Symbol('fastify-injector.then')
-
-interface TrackedReply extends FastifyReply {
-  [kThen]?: Then
+// Not on the prototype, which every app in the process shares unless it is decorated. And once it is, each encapsulated
+// plugin gets a class of its own, which slows all of Fastify's code for replies.
+export function trackReply (lifetime: Lifetime, reply: FastifyReply): void {
+  lifetime.send = reply.send
+  lifetime.replyThen = reply.then
+  reply.send = send
+  reply.then = then
 }
 
-/** Fastify gives each instance a class of replies of its own, which is where its decorators go too. */
-export function trackReplies (reply: TrackedReply): void {
-  if (reply[kThen] !== undefined) return
-  const prototype = Object.getPrototypeOf(reply) as TrackedReply
-  Object.assign(prototype, { [kThen]: prototype.then, then, send: trackSend(prototype.send) })
+function lifetimeOf (reply: FastifyReply): Lifetime {
+  return (reply.request as TrackedRequest)[kLifetime] as Lifetime
 }
 
-function trackSend (original: FastifyReply['send']): FastifyReply['send'] {
-  return function send (this: FastifyReply, payload?: unknown): FastifyReply {
-    const lifetime = lifetimeOf(this.request, this)
-    if (lifetime === undefined) return original.call(this, payload)
-    const late = lifetime.sends > 0 && this.sent
-    const byTimeout = payload instanceof Error && (payload as { code?: unknown }).code === 'FST_ERR_HANDLER_TIMEOUT'
-    lifetime.noteSend(byTimeout, late)
-    if (!late) trackPayload(lifetime, payload)
-    return lifetime.step(original, this, payload)
-  }
+function send (this: FastifyReply, payload?: unknown): FastifyReply {
+  const lifetime = lifetimeOf(this)
+  const late = lifetime.sends > 0 && this.sent
+  const byTimeout = payload instanceof Error && (payload as { code?: unknown }).code === 'FST_ERR_HANDLER_TIMEOUT'
+  lifetime.noteSend(byTimeout, late)
+  if (!late) trackPayload(lifetime, payload)
+  return lifetime.step(lifetime.send as FastifyReply['send'], this, payload)
 }
 
-function then (this: TrackedReply, fulfilled: () => void, rejected: (error: Error) => void): void {
-  const lifetime = lifetimeOf(this.request, this)
-  if (lifetime === undefined || this.sent) return this[kThen]?.(fulfilled, rejected)
+function then (this: FastifyReply, fulfilled: () => void, rejected: (error: Error) => void): void {
+  const lifetime = lifetimeOf(this)
+  if (this.sent) return lifetime.replyThen?.call(this, fulfilled, rejected)
 
   // A pending function may have other work going on beside this wait, as in Promise.all([reply, work]).
   const wait = lifetime.follow().wait(() => lifetime.running === 0)
@@ -46,7 +40,7 @@ export function untilSent (lifetime: Lifetime, reply: FastifyReply): Promise<voi
   return new Promise((resolve, reject) => park(lifetime, reply, resolve, reject))
 }
 
-function park (lifetime: Lifetime, reply: TrackedReply, fulfilled: () => void, rejected: ((error: Error) => void) | undefined, onResume?: (ending: Ending) => void): void {
+function park (lifetime: Lifetime, reply: FastifyReply, fulfilled: () => void, rejected: ((error: Error) => void) | undefined, onResume?: (ending: Ending) => void): void {
   const ending = lifetime.follow()
   function resume (): void {
     ending.parked = Math.min(ending.parked, --ending.replyWaiters)
@@ -57,7 +51,7 @@ function park (lifetime: Lifetime, reply: TrackedReply, fulfilled: () => void, r
   if (lifetime.sends === 0) ending.wait('send')
   ending.replyWaiters++
   ending.parked++
-  reply[kThen]?.(() => {
+  lifetime.replyThen?.call(reply, () => {
     resume()
     fulfilled()
   }, (rejected && ((error: Error) => {

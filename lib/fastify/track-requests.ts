@@ -4,7 +4,7 @@ import { createContextReader, dropLoneHook, hasLateHooks, precedeHooks, stayUnbo
 import { kBegin, kLifetime, Lifetime, type Registration, type TrackedRequest } from './lifetime.js'
 import { registrationOf } from './registrations.js'
 import { trackCalls } from './track-calls.js'
-import { trackReplies } from './track-reply.js'
+import { trackReply } from './track-reply.js'
 
 interface Route {
   readonly registration: Registration
@@ -48,21 +48,20 @@ export function trackRequests (instance: FastifyInstance): void {
       lifetime = request[kLifetime] = new Lifetime(route.registration, request)
       lifetime.attach(reply)
       if (route.hasLateHooks) lifetime.follow()
-      if (!route.isSeen) lifetime.follow().wait('done')
+      if (!route.isSeen) lifetime.follow().wait(() => false)
     } else if (reply !== undefined && lifetime.reply === undefined) {
       lifetime.attach(reply)
     }
+    if (reply !== undefined && lifetime.send === undefined) trackReply(lifetime, reply)
     return lifetime
   }
 
   function beforeOtherHooks (request: FastifyRequest, reply: FastifyReply, done: HookHandlerDoneFunction): void {
-    trackReplies(reply)
     begin(request, reply).step(done, undefined)
   }
 
   function provideReply (request: FastifyRequest, reply: FastifyReply, done: HookHandlerDoneFunction): void {
     const route = routeOf(request)
-    trackReplies(reply)
     // The hook is gone for the route's later requests, and its first should take the same way.
     if (route.isHookless) return done()
     begin(request, reply, route).seedReply().step(done, undefined)

@@ -144,9 +144,9 @@ export class Container {
     }
   }
 
-  /** Only the first caller hears of failures. */
-  async close (): Promise<void> {
-    throwFailures(await this.#shutDown(this.options.closeTimeout))
+  /** Only the first caller hears of failures. `waited` is how much of `closeTimeout` has already gone by. */
+  async close (waited = 0): Promise<void> {
+    throwFailures(await this.#shutDown(Math.max(0, this.options.closeTimeout - waited)))
   }
 
   /** Closes after a failed start, whose own error must not be lost behind a disposer that fails or hangs. */
@@ -164,7 +164,7 @@ export class Container {
   async #dispose (patience: number | undefined): Promise<DisposalFailure[]> {
     const since = performance.now()
     this.#beginClosing()
-    if (patience !== undefined && this.#open > 0 && !await endsWithin(this.#idle(), patience)) logForcedClose(this.logger, this.#open, patience)
+    if (patience !== undefined && this.#open > 0 && !await endsWithin(this.#idle(), patience)) logForcedClose(this.logger, this.#open, this.options.closeTimeout)
 
     const failures: DisposalFailure[] = []
     for (const child of [...this.#children].reverse()) failures.push(...await child.#shutDown(undefined))

@@ -118,3 +118,24 @@ testEachFastify(t, "an abort listener runs in its request's scope", async (t, Fa
   await new Client(app, probe).leave()
   t.equal(await heard, '/')
 })
+
+testEachFastify(t, 'a stream that waited behind a pipelined response is read in its own request', async (t, Fastify) => {
+  const [queued, seen] = [deferred(), new Set<string>()]
+  const app = Fastify().register(diPlugin, { ambient: true })
+  app.get('/first', async (_request, reply) => { await queued; await turns(); reply.send('first'); await turns() })
+  app.get('/second', async () => {
+    let reads = 0
+    return new Readable({
+      read () {
+        queued.resolve()
+        seen.add(currentInjector().get(REQUEST).url)
+        this.push(reads++ < 10 ? Buffer.alloc(200_000) : null)
+      }
+    })
+  })
+  await app.listen({ port: 0, host: '127.0.0.1' })
+  const { socket, ended } = await new Client(app, new Probe(false)).connect()
+  socket.write(wire({ path: '/first', keepAlive: true }) + wire({ path: '/second' }))
+  await ended
+  t.strictSame([...seen], ['/second'])
+})

@@ -74,6 +74,7 @@ testEachFastify(t, 'a pending promise keeps the injector open for longer than ab
   const app = Fastify().register(diPlugin, { modules: [probe.module], abortGrace: 1 })
   // A hook that has finished must not be taken for the handler, however it left the reply.
   app.addHook('onRequest', async (_request, reply) => { reply.then(() => {}, () => {}) })
+  app.addHook('preHandler', async (_request, reply) => { await turns(); reply.then(() => {}, () => {}) })
   app.get('/', probe.outlast)
   await (await serve(app, probe)).leave()
   await new Promise((resolve) => setTimeout(resolve, 30))

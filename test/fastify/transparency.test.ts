@@ -4,7 +4,7 @@ import type { FastifyInstance } from 'fastify'
 import { diPlugin } from 'fastify-injector'
 import t from 'tap'
 import { testEachFastify } from './versions.js'
-import { turns } from './waiting.js'
+import { turns, within } from './waiting.js'
 
 function build (app: FastifyInstance, events: string[]): void {
   app.decorate('level', 'top')
@@ -68,4 +68,21 @@ testEachFastify(t, 'routes outside the context of the plugin are left alone', as
   const post = async (url) => (await app.inject({ method: 'POST', url, headers: { 'content-type': 'x/y' }, body: 'a' })).body
   t.equal(await post('/inside'), 'a true')
   t.equal(await post('/outside'), 'a false')
+})
+
+testEachFastify(t, 'the class of replies, which apps share, is left as it is', async (t, Fastify) => {
+  const app = Fastify().register(diPlugin)
+  app.get('/', async (_request, reply) => Object.getPrototypeOf(reply).send !== reply.send)
+  t.equal((await app.inject('/')).body, 'true')
+})
+
+testEachFastify(t, "the application can call a route's handler itself, and await the result or not", async (t, Fastify) => {
+  const app = Fastify().register(diPlugin, { closeTimeout: 100_000 })
+  const callItself = (request, reply) => request.routeOptions.handler(request, reply)
+  const fails = async () => { throw new Error('on purpose') }
+  app.get('/catch', { preHandler: async (request, reply) => reply.send(await callItself(request, reply).finally(() => {}).catch(() => 'caught')) }, fails)
+  app.get('/forget', { preHandler: (request, reply) => { reply.send('stale'); callItself(request, reply) } }, async () => 'fresh')
+  t.equal((await app.inject('/catch')).body, 'caught')
+  t.equal((await app.inject('/forget')).body, 'stale')
+  await t.resolves(within(app.close(), 'app.close()'))
 })

@@ -43,9 +43,11 @@ const fail = async () => { throw new Error('on purpose') }
 const json = { body: '{"a":1}' }
 const halfBody = { body: '{"a":', length: 100 }
 
-/** One route, for every method, with these options. */
-const route = (options: (probe: Probe, app: FastifyInstance) => object) => (app: FastifyInstance, probe: Probe) =>
-  app.route({ method: ['GET', 'POST'], url: '/', handler: ok, ...options(probe, app) })
+/** A route for each method, with these options. They are apart because the plugin takes a shorter way on a bare GET. */
+const route = (options: (probe: Probe, app: FastifyInstance) => object) => (app: FastifyInstance, probe: Probe) => {
+  const shared = { url: '/', handler: ok, ...options(probe, app) }
+  return app.route({ method: 'GET', ...shared }).route({ method: 'POST', ...shared })
+}
 const handler = (make: (probe: Probe) => (request: FastifyRequest, reply) => unknown) => route((probe) => ({ handler: make(probe) }))
 
 const sendsLate = handler((probe) => (request, reply) => { probe.outlast(request).then(() => reply.send('late')) })
@@ -119,6 +121,15 @@ const errors: Ending[] = [
     client: expect(404)
   },
   { title: 'An async content-type parser', after: RESPONSE, routes: (app, probe) => app.addContentTypeParser('x/y', (request, payload) => probe.work(request).then(() => text(payload))).post('/', ok), client: expect(200, { type: 'x/y', body: 'a' }) },
+  {
+    title: 'The client leaves in the parser of a GET that has a body',
+    after: HANDLER,
+    routes: (app, probe) => app
+      .addHttpMethod('GET', { hasBody: true, overrideExisting: true } as {})
+      .addContentTypeParser('x/y', { parseAs: 'string' }, async (request) => probe.outlast(request))
+      .get('/', { exposeHeadRoute: false }, probe.work),
+    client: leave({ method: 'GET', type: 'x/y', body: 'a' })
+  },
   { title: 'A content-type parser throws', after: RESPONSE, routes: (app, probe) => app.addContentTypeParser('x/y', (request) => probe.work(request).then(fail)).post('/', ok), client: expect(500, { type: 'x/y', body: 'a' }) },
   { title: 'A body fails its schema', after: RESPONSE, routes: (app) => app.post('/', { schema: { body: { type: 'object', required: ['b'] } } }, ok), client: expect(400, json) },
   { title: 'A malformed body', after: RESPONSE, routes: route(() => ({})), client: expect(400, { body: '{' }) },
@@ -309,6 +320,21 @@ const transports: Ending[] = [
   { title: '`handlerTimeout` in a callback handler', after: SEND, routes: sendsLate, ...handlerTimeout },
   { title: '`handlerTimeout` in a handler that has returned `reply`', after: SEND, routes: handler((probe) => async (request, reply) => { probe.outlast(request).then(() => reply.send('late')); return reply }), ...handlerTimeout },
   { title: '`handlerTimeout` in a callback hook', after: HOOK, routes: route((probe) => ({ preHandler: callbackHook(probe.outlast) })), ...handlerTimeout },
+  {
+    title: '`handlerTimeout` in a hook, and a callback handler starts while the error handler runs',
+    after: SEND,
+    needsLatest: true,
+    options: { handlerTimeout: 20 },
+    routes: route((probe) => {
+      const [timedOut, started] = [deferred(), deferred()]
+      return {
+        preHandler: async () => { await timedOut },
+        errorHandler: async () => { timedOut.resolve(); await started; return 'timed out' },
+        handler: (request, reply) => { started.resolve(); probe.outlast(request).then(() => reply.send('late')) }
+      }
+    }),
+    client: expect(200)
+  },
   { title: 'Keep-alive', asksEarly: true, after: 'each response', requests: 3, routes: route(() => ({})), client: keepAlive },
   { title: 'Pipelining', after: 'each response', requests: 12, routes: handler((probe) => (request) => probe.work(request).then(ok)), client: pipelining },
   { title: 'Pipelined responses still queued when the client leaves', asksEarly: true, after: LOSS, requests: 12, routes: queued, client: (client) => client.leave(pipelined(12)) },
