@@ -10,8 +10,8 @@ import { Context, type RequestLifetime } from './context.js'
 import { endsWithin } from './deadline.js'
 import { logFailures, throwFailures, type DisposalFailure } from './dispose.js'
 import type { Injector, RequestInjector } from './injector.js'
-import type { Ledger } from './ledger.js'
 import { logForcedClose, logLifecycle, type Log } from './log.js'
+import { OpenLedgers } from './open-ledgers.js'
 import { resolveOptions, type InjectorOptions, type ResolvedOptions } from './options.js'
 import { Plans } from './plan.js'
 import { NO_SLOTS } from './slots.js'
@@ -34,7 +34,7 @@ export class Container {
   /** Owns nothing: what is built here belongs to whoever asked. */
   readonly caller = new Context(this, undefined, undefined)
   /** The open requests, and the singletons under construction, that have something to dispose. */
-  readonly ledgers = new Set<Ledger>()
+  readonly ledgers = new OpenLedgers()
   readonly awaited = new Set<Awaited>()
   singletonCount = 0
   isUsable: boolean
@@ -172,7 +172,7 @@ export class Container {
     this.#count(-this.#open)
     this.closed = true
     this.isUsable = false
-    for (const ledger of [...this.ledgers, this.singletons.openLedger()]) failures.push(...await ledger.closeNow())
+    for (const ledger of [...this.ledgers.toArray(), this.singletons.openLedger()]) failures.push(...await ledger.closeNow())
 
     if (this.parent !== undefined) this.parent.#children.delete(this)
     this.#log('closed', since)

@@ -8,6 +8,9 @@ import type { Plan } from './plan.js'
 export class Ledger {
   /** The request objects that are under construction. */
   pending: Map<Plan, Pending> | undefined = undefined
+  /** Its neighbours in `OpenLedgers`. */
+  older: Ledger | undefined = undefined
+  newer: Ledger | undefined = undefined
   #owned: Owned[] = []
   #holds = 0
   #wake: (() => void) | undefined = undefined
