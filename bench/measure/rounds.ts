@@ -41,7 +41,7 @@ function median (values: readonly number[]): number {
 
 /** All entries are up at once and take short turns, so that a slow spell of the machine falls on them all. */
 async function timeRequests (entries: readonly Entry[], spawn: Spawn): Promise<Reading[]> {
-  const players = entries.map((entry) => new Player(entry, spawn(entry, STEADY_FLAGS)))
+  const players = entries.map((entry) => new Player(entry, spawn(entry, STEADY_FLAGS).pin()))
   try {
     for (const player of players) await player.start()
     for (const player of players) await player.warmUp()

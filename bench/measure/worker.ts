@@ -1,5 +1,6 @@
-import { fork, type ChildProcess } from 'node:child_process'
+import { fork, spawnSync, type ChildProcess } from 'node:child_process'
 import { once } from 'node:events'
+import { readFileSync } from 'node:fs'
 import { basename } from 'node:path'
 import type { Work } from '../application.js'
 import type { Commands } from '../worker/main.js'
@@ -17,6 +18,16 @@ export class Worker {
       env: { ...process.env, NODE_ENV: 'production' }
     })
     this.#exited = once(this.#child, 'exit')
+  }
+
+  /**
+   * Keeps the process on the last core that this one may use, where Linux's taskset is there to do it. A virtual machine's
+   * cores can differ by half for minutes on end, and a process tends to stay on the one where it started.
+   */
+  pin (): this {
+    const core = process.platform === 'linux' ? /^Cpus_allowed_list:.*?(\d+)$/m.exec(readFileSync('/proc/self/status', 'utf8'))?.[1] : undefined
+    if (core !== undefined) spawnSync('taskset', ['--all-tasks', '--cpu-list', '--pid', core, String(this.#child.pid)], { stdio: 'ignore' })
+    return this
   }
 
   async ask<C extends keyof Commands> (command: C, ...[argument]: Parameters<Commands[C]>): Promise<Awaited<ReturnType<Commands[C]>>> {
