@@ -118,7 +118,7 @@ export function decoratorNode (linker: Linker, level: Level, element: ElementOf<
   node.followsScope = true
   linker.later(() => {
     const wrapped = inner ?? linker.resolve(element.key, { node, level, skipsDecorators: true })
-    node.eager = wrapped.eager
+    node.eager = wrapped.origin === 'decorator' ? wrapped.eager : wrapped.element?.eager === true
     node.edges.push({ node: wrapped })
     linker.addEdges(node, level, element.dependencies, (index) => `dependency ${index + 1} of its decorator`)
   })

@@ -29,7 +29,7 @@ export class ModelInjector implements Subject {
   async boot (injector: Place): Promise<void> {
     for (const node of reachable(this.graph.entriesOf(injector))) {
       const isAsync = node.kind === 'async' || node.deps.some(mustWait)
-      const isEager = this.graph.blueprint.stage === 'production' || (node.kind !== 'decorator' && node.statement?.isEager === true) || isAsync || node.kind === 'value'
+      const isEager = this.graph.blueprint.stage === 'production' || node.statement?.isEager === true || isAsync || node.kind === 'value'
       if (node.scope === 'singleton' && isEager) this.#get(node, { canWait: true })
     }
   }
