@@ -1,7 +1,7 @@
 import neostandard from 'neostandard'
 
 // Data flows one way: each folder may import only from those before it.
-const layers = ['errors', 'keys', 'declare', 'modules', 'graph', 'runtime', 'inspect', 'fastify', 'cli']
+const layers = ['collections', 'errors', 'keys', 'declare', 'modules', 'settings', 'intercept', 'graph', 'runtime', 'inspect', 'fastify', 'cli']
 const knowFastify = ['fastify', 'cli']
 
 function importRules (layer, index) {

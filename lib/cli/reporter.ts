@@ -4,7 +4,7 @@ import type { CreationError } from '../errors/di-error.js'
 import { describeError } from '../errors/fault.js'
 import type { inspect } from '../inspect/inspect.js'
 import type { Module } from '../modules/binder.js'
-import type { createInjector } from '../runtime/create-injector.js'
+import type { createInjector } from '../runtime/host.js'
 import { findInstalled } from './installed.js'
 import type { Report } from './load.js'
 

@@ -9,11 +9,9 @@ import { fromAnotherCopy } from '../keys/copy.js'
 import type { CheckedList, Dependency, ResolvedList } from '../keys/dependency.js'
 import { planList, resolveList, type Container, type Plan } from '../runtime/host.js'
 import { invalidInjected, noInjector } from './faults.js'
-import type { AppFunction } from './internals.js'
-import { kLifetime, type TrackedRequest } from './lifetime.js'
 import { noteUse, type Need } from './ready-check.js'
 import { anyRegistrationOf } from './registrations.js'
-import { untilSent } from './track-reply.js'
+import { trackerOf, untilSent, type AppFunction } from './request/index.js'
 
 const needs = new WeakMap<object, Need>()
 
@@ -68,13 +66,13 @@ export function noteRoute (this: FastifyInstance, { handler, method, url }: Rout
   if (need !== undefined) noteUse(need, this, `${String(method)} ${url}`)
 }
 
-function createHandler (need: Need, handler: AppFunction): (request: TrackedRequest, reply: FastifyReply) => unknown {
+function createHandler (need: Need, handler: AppFunction): (request: FastifyRequest, reply: FastifyReply) => unknown {
   // One handler may serve several injectors, and must not keep a closed app alive.
   const plans = new WeakMap<Container, Plan>()
 
   return function (this: unknown, request, reply) {
-    const lifetime = request?.[kLifetime]
-    if (lifetime === undefined || lifetime === null) {
+    const lifetime = trackerOf(request)
+    if (lifetime === undefined) {
       throw toRequestError(noInjector(need.name, need.source, fromAnotherCopy(request?.server && anyRegistrationOf(request.server))))
     }
 

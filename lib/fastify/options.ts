@@ -1,8 +1,8 @@
 import type { FastifyInstance } from 'fastify'
 import { toCreationError } from '../errors/fault.js'
-import { checkOptions, type InjectorOptions, type Module } from '../runtime/host.js'
+import { checkOptions, LONGEST_TIMER, type InjectorOptions, type Module } from '../runtime/host.js'
 import { notOptions } from './faults.js'
-import { timeLeftToLoad } from './internals.js'
+import { timeLeftToLoad } from './internals/instance.js'
 
 /** The options of `diPlugin`: those of `createInjector`, and two more. An array in their place is the modules. */
 export interface DiPluginOptions extends InjectorOptions {
@@ -21,9 +21,6 @@ export interface ReadOptions {
   readonly injectorOptions: InjectorOptions
 }
 
-// Node runs a timer with a longer delay at once.
-const LONGEST_DELAY = 2 ** 31 - 1
-
 export async function readOptions (instance: FastifyInstance, given: unknown): Promise<ReadOptions> {
   if (typeof given !== 'object' || given === null || 'configure' in given) throw toCreationError([notOptions(given)])
   // Fastify reads the last three itself, and @fastify/autoload passes them to every plugin.
@@ -32,7 +29,7 @@ export async function readOptions (instance: FastifyInstance, given: unknown): P
   checkOptions(options, ['abortGrace', 'modules'])
 
   const { abortGrace, startTimeout = justUnder(await timeLeftToLoad(instance)), ...rest } = options as DiPluginOptions
-  return { modules, abortGrace: abortGrace && Math.min(abortGrace, LONGEST_DELAY), injectorOptions: { ...rest, startTimeout } }
+  return { modules, abortGrace: abortGrace && Math.min(abortGrace, LONGEST_TIMER), injectorOptions: { ...rest, startTimeout } }
 }
 
 /** Leaves time to roll back before Fastify gives up on the plugin, with an error that names no binding. */

@@ -5,11 +5,11 @@ import { fromAnotherCopy } from '../keys/copy.js'
 import { bootContainer, type Container, type Module } from '../runtime/host.js'
 import { decoratorTaken, registeredByAnotherCopy, registeredTwice } from './faults.js'
 import { noteRoute } from './injected.js'
-import { precedeHooks } from './internals.js'
+import { precedeHooks } from './internals/instance.js'
 import { readOptions, type DiPluginOptions } from './options.js'
 import { wiringOf } from './ready-check.js'
 import { anyRegistrationOf, registrationOf, setRegistration } from './registrations.js'
-import { trackRequests } from './track-requests.js'
+import { trackRequests } from './request/index.js'
 
 const DEFAULT_ABORT_GRACE = 10_000
 

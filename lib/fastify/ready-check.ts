@@ -6,7 +6,7 @@ import type { Source } from '../errors/source.js'
 import { fromAnotherCopy } from '../keys/copy.js'
 import { settle, type Container } from '../runtime/host.js'
 import { noInjector } from './faults.js'
-import { topInstance } from './internals.js'
+import { topInstance } from './internals/instance.js'
 import { anyRegistrationOf, registrationOf } from './registrations.js'
 
 /** What one call of `injected` asks for. */

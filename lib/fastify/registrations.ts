@@ -1,7 +1,13 @@
 /** Finds the registration of the plugin that an instance falls under. Encapsulated instances inherit it. */
 import type { FastifyInstance } from 'fastify'
 import { markAsOurs } from '../keys/copy.js'
-import type { Registration } from './lifetime.js'
+import type { Container } from '../runtime/host.js'
+
+/** What one registration of the plugin gives to the requests of its routes. */
+export interface Registration {
+  readonly container: Container
+  readonly abortGrace: number
+}
 
 // Shared between installed copies, so that each can recognise the other's work and refuse it by name.
 const kRegistration = Symbol.for('fastify-injector.registration')

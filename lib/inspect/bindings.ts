@@ -1,6 +1,6 @@
 /** Finds the node of a key without linking anything, and describes it as a binding. */
-import type { Level } from '../graph/level.js'
-import type { Edge, Node } from '../graph/node.js'
+import type { Level } from '../graph/model/level.js'
+import type { Edge, Node } from '../graph/model/node.js'
 import type { Dependency } from '../keys/dependency.js'
 import type { Key } from '../keys/key.js'
 import type { Binding, BindingKind } from './inspection.js'

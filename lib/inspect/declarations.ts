@@ -1,8 +1,8 @@
 /** Copies of what modules and classes said. Each field is picked by name, so that no value can come along. */
 import { membersOf } from '../declare/members.js'
 import { UnknownParameter } from '../declare/parameters.js'
-import type { Level } from '../graph/level.js'
-import { targetOf } from '../graph/same-binding.js'
+import type { Level } from '../graph/model/level.js'
+import { targetOf } from '../modules/merge/same-binding.js'
 import type { Dependency } from '../keys/dependency.js'
 import type { ClassKey, Key } from '../keys/key.js'
 import { Scopes, type Scope } from '../keys/scopes.js'

@@ -2,11 +2,10 @@ import { DiError } from '../errors/di-error.js'
 import { toRequestError } from '../errors/fault.js'
 import { invalidKeyArgument } from '../errors/module-faults.js'
 import { invalidArgument } from '../errors/run-faults.js'
-import type { Node } from '../graph/node.js'
+import type { Node } from '../graph/model/node.js'
 import { fromAnotherCopy } from '../keys/copy.js'
 import { baseOf, isKey, whyNotAKey, type Key } from '../keys/key.js'
-import { BoundInjector } from '../runtime/bound-injector.js'
-import type { Injector } from '../runtime/injector.js'
+import { wiringOf, type Injector } from '../runtime/host.js'
 import { describeBinding, existingNode, explicitKeys, justInTimeKeys, statedNode } from './bindings.js'
 import { convertersOf, describeElements, injectionPointsOf, scopesOf } from './declarations.js'
 import { toDot } from './dot.js'
@@ -18,9 +17,9 @@ import { pathsTo } from './walks.js'
 
 /** A read-only view of an injector's bindings and graph. It works in every stage, and builds nothing. */
 export function inspect (injector: Injector): Inspection {
-  const table = BoundInjector.tableOf(injector)
-  if (table === undefined) throw notAnInjector(injector)
-  const { level, container } = table
+  const wiring = wiringOf(injector)
+  if (wiring === undefined) throw notAnInjector(injector)
+  const { level } = wiring
 
   const bindingOf = <K extends Key>(key: K): Binding<K> => describeBinding(key, existingNode(level, key) as Node)
   const bindingsOf = (keys: readonly Key[]): Map<Key, Binding> => new Map(keys.map((key) => [key, bindingOf(key)]))
@@ -32,7 +31,7 @@ export function inspect (injector: Injector): Inspection {
     getBinding (key) {
       checkKey('getBinding()', key)
       // An ancestor's just-in-time binding will not do: this injector may give the class something more.
-      if (statedNode(level, key) === undefined && !level.derived.has(key)) table.planOf(key, container.caller)
+      if (statedNode(level, key) === undefined && !level.derived.has(key)) wiring.link(key)
       return bindingOf(key)
     },
 
@@ -50,7 +49,7 @@ export function inspect (injector: Injector): Inspection {
     getScopeBindings: () => scopesOf(level),
     getTypeConverterBindings: () => convertersOf(level),
     getElements: () => describeElements(level.elements),
-    getAllMembersInjectorInjectionPoints: () => new Map([...table.members.keys()].map((type) => [type, injectionPointsOf(type)])),
+    getAllMembersInjectorInjectionPoints: () => new Map(wiring.injectedTypes().map((type) => [type, injectionPointsOf(type)])),
 
     why (key) {
       checkKey('why()', key)

@@ -1,6 +1,6 @@
 /** Decides what a picture shows. The renderers only write it down, each in its own language. */
 import { isAbsolute, relative } from 'node:path'
-import { append } from '../graph/append.js'
+import { append } from '../collections/append.js'
 import type { GraphEdge, GraphJson, GraphNode } from './graph-json.js'
 import { printable } from './printable.js'
 

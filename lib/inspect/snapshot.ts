@@ -1,6 +1,6 @@
 /** Copies the linked graph into plain data, leaving out the plumbing that the user did not write. */
-import type { Level } from '../graph/level.js'
-import type { Edge, Node } from '../graph/node.js'
+import type { Level } from '../graph/model/level.js'
+import type { Edge, Node } from '../graph/model/node.js'
 import { Wrapper, type Dependency } from '../keys/dependency.js'
 import { nameOf, type Key } from '../keys/key.js'
 import type { GraphEdge, GraphJson, GraphNode } from './graph-json.js'

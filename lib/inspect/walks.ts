@@ -1,5 +1,5 @@
 /** Questions about a graph. Each visits an edge a fixed number of times, however many paths there are. */
-import { append } from '../graph/append.js'
+import { append } from '../collections/append.js'
 import type { GraphEdge, GraphJson, GraphNode } from './graph-json.js'
 
 /** The ids one step away from each id. */

@@ -1,0 +1,85 @@
+import { Wrapper } from '../../keys/dependency.js'
+import type { Key } from '../../keys/key.js'
+import type { CustomScope } from '../../keys/scopes.js'
+import type { Element, ElementOf } from '../../modules/elements.js'
+import { ElementSet } from '../../modules/merge/element-set.js'
+import type { Node } from './node.js'
+import { SettingSources } from '../../settings/setting-sources.js'
+
+/** One item of `allOf`. */
+export interface Contribution {
+  readonly node: Node
+  readonly element: ElementOf<'binding'>
+}
+
+/** What one injector, or one private module, binds. It sees its ancestors, and they do not see it. */
+export class Level {
+  /** From the root down to itself. */
+  readonly chain: readonly Level[]
+  readonly depth: number
+  /** The level of the injector that it belongs to, which is itself unless it is private. */
+  readonly home: Level
+  readonly privates: Level[] = []
+
+  elements: readonly Element[] = []
+  readonly builtIns = new Map<Key, Node>()
+  readonly bindings = new Map<Key, Node>()
+  /** The private module behind each binding that is an exposure. */
+  readonly exposers = new Map<Key, Level>()
+  /** The outermost decorator of each decorated key. */
+  readonly decorated = new Map<Key, Node>()
+  readonly contributions = new Map<Key, Contribution[]>()
+  readonly contributionNames = new Map<Key, Map<string, ElementOf<'binding'>>>()
+  /** The bindings that were made on demand, as seen from here. Each lives at its own `level`, which may be an ancestor. */
+  readonly derived = new Map<object, Node>()
+  /** The same for settings, lists and factories. Weak, because a setting with an inline schema is a new wrapper each time. */
+  readonly #wrapped = new WeakMap<object, Node>()
+  /** The nodes of `requireBinding` and `requestInjection`, and of the routes that were checked. */
+  readonly consumers: Node[] = []
+
+  /** The classes that a module names in `to`, which may be built though they declare nothing. */
+  readonly linkedClasses = new Set<unknown>()
+  /** The objects and classes whose members are filled at boot. */
+  readonly injected = new Set<object>()
+  explicitOnly = false
+  readonly settings = new SettingSources()
+  readonly interceptors: Array<ElementOf<'interceptor'>> = []
+  readonly fallbacks: Array<ElementOf<'fallback'>> = []
+  readonly converters = new Map<Key, ElementOf<'converter'>>()
+  readonly scopes = new Map<CustomScope, ElementOf<'scope'>>()
+  #recorded: ElementSet | undefined
+
+  constructor (readonly parent: Level | undefined, readonly isPrivate: boolean) {
+    this.chain = [...parent?.chain ?? [], this]
+    this.depth = this.chain.length - 1
+    this.home = isPrivate && parent !== undefined ? parent.home : this
+  }
+
+  get root (): Level {
+    return this.chain[0]
+  }
+
+  /** The table that holds what is derived under `id`. */
+  derivedFor (id: object): WeakMap<object, Node> {
+    return id instanceof Wrapper ? this.#wrapped : this.derived
+  }
+
+  /** Whether the module that recorded the element is one of this level's too. */
+  hasRecorded (element: Element): boolean {
+    return (this.#recorded ??= new ElementSet(this.elements)).has(element)
+  }
+
+  /** The first answer from here up to the root, and the level that gave it. */
+  find<T> (read: (level: Level) => T | undefined): [T, Level] | undefined {
+    for (let depth = this.depth; depth >= 0; depth--) {
+      const found = read(this.chain[depth])
+      if (found !== undefined) return [found, this.chain[depth]]
+    }
+    return undefined
+  }
+
+  /** Itself and its private modules, however deep. */
+  withPrivates (): Level[] {
+    return [this, ...this.privates.flatMap((level) => level.withPrivates())]
+  }
+}

@@ -1,0 +1,28 @@
+import type { ElementOf, Target } from '../elements.js'
+
+/** Whether two bindings of one key say exactly the same, and so count once. */
+export function isSameBinding (a: ElementOf<'binding'>, b: ElementOf<'binding'>): boolean {
+  return a.scope === b.scope && a.eager === b.eager && a.onStart === b.onStart && a.onDispose === b.onDispose && isSameTarget(targetOf(a), targetOf(b))
+}
+
+/** Whether two interceptors say exactly the same, and so run once. */
+export function isSameInterceptor (a: ElementOf<'interceptor'>, b: ElementOf<'interceptor'>): boolean {
+  return a.intercept === b.intercept && a.matcher === b.matcher && isSameList(a.dependencies, b.dependencies)
+}
+
+/** A binding with no target builds its own key. */
+export function targetOf ({ target, key }: ElementOf<'binding'>): Target {
+  return target ?? { kind: 'class', type: key as Extract<Target, { kind: 'class' }>['type'], dependencies: undefined }
+}
+
+function isSameTarget (a: Target, b: Target): boolean {
+  if (a.kind !== b.kind) return false
+  return Object.entries(a).every(([part, ours]) => {
+    const theirs: unknown = Reflect.get(b, part)
+    return part !== 'value' && Array.isArray(ours) && Array.isArray(theirs) ? isSameList(ours, theirs) : Object.is(ours, theirs)
+  })
+}
+
+function isSameList (a: readonly unknown[], b: readonly unknown[]): boolean {
+  return a.length === b.length && a.every((item, index) => item === b[index])
+}
