@@ -25,6 +25,20 @@ export interface LifetimeBuilder<T> {
   asEagerSingleton (): LifetimeBuilder<T>
   /** Runs at boot, before any dependent is built. Makes the binding an eager singleton. */
   onStart (start: (value: T) => unknown): LifetimeBuilder<T>
+  /**
+   * Runs once the whole boot has passed, after its dependencies' `onReady`. This is the place to start taking work.
+   * Makes the binding an eager singleton.
+   */
+  onReady (ready: (value: T) => unknown): LifetimeBuilder<T>
+  /**
+   * Runs first in a close, while scopes can still be opened and nothing is disposed. This is the place to stop taking
+   * work. Makes the binding an eager singleton.
+   */
+  onStop (stop: (value: T) => unknown): LifetimeBuilder<T>
+  /** Runs when the request or task has succeeded, before its answer goes out. The binding must be request-scoped. */
+  onCommit (commit: (value: T) => unknown): LifetimeBuilder<T>
+  /** Runs just before the object is disposed, unless it has committed. The binding must be request-scoped. */
+  onRollback (rollback: (value: T) => unknown): LifetimeBuilder<T>
   /** Runs when the owner closes, after the dependents' disposers. With no function, uses the object's dispose symbol. */
   onDispose (dispose?: (value: T) => unknown): LifetimeBuilder<T>
 }

@@ -2,7 +2,7 @@ import type { Source } from '../errors/source.js'
 import { isClass, nameOf, type ClassKey, type Key } from '../keys/key.js'
 import { isScope, Scopes, whyNotAScope } from '../keys/scopes.js'
 import { Arguments } from './arguments.js'
-import type { BindingDetails, Target } from './elements.js'
+import type { BindingDetails, LifecycleHook, Target } from './elements.js'
 import type { Recorder } from './recorder.js'
 
 const INVALID: Target = { kind: 'invalid' }
@@ -70,21 +70,44 @@ export class RecordingBuilder {
   }
 
   asEagerSingleton (): this {
-    this.#scope('asEagerSingleton', Scopes.singleton).#binding.eager = true
-    return this
+    return this.#eagerSingleton('asEagerSingleton')
   }
 
   onStart (start: unknown): this {
-    const given = this.#arguments('onStart')
-    if (given.callback(start) && this.#isFirst(given, this.#binding.onStart)) this.#binding.onStart = start
-    this.#scope('onStart', Scopes.singleton).#binding.eager = true
-    return this
+    return this.#hook('onStart', start).#eagerSingleton('onStart')
+  }
+
+  onReady (ready: unknown): this {
+    return this.#hook('onReady', ready).#eagerSingleton('onReady')
+  }
+
+  onStop (stop: unknown): this {
+    return this.#hook('onStop', stop).#eagerSingleton('onStop')
+  }
+
+  onCommit (commit: unknown): this {
+    return this.#hook('onCommit', commit)
+  }
+
+  onRollback (rollback: unknown): this {
+    return this.#hook('onRollback', rollback)
   }
 
   onDispose (dispose?: unknown): this {
-    const given = this.#arguments('onDispose')
-    if ((dispose === undefined || given.callback(dispose)) && this.#isFirst(given, this.#binding.onDispose)) this.#binding.onDispose = dispose ?? true
+    if (dispose !== undefined) return this.#hook('onDispose', dispose)
+    if (this.#isFirst(this.#arguments('onDispose'), this.#binding.onDispose)) this.#binding.onDispose = true
     return this
+  }
+
+  #hook (hook: LifecycleHook, callback: unknown): this {
+    const given = this.#arguments(hook)
+    if (given.callback(callback) && this.#isFirst(given, this.#binding[hook])) this.#binding[hook] = callback
+    return this
+  }
+
+  #eagerSingleton (method: string): this {
+    this.#binding.eager = true
+    return this.#scope(method, Scopes.singleton)
   }
 
   #arguments (method: string): Arguments {
@@ -112,7 +135,11 @@ export class RecordingBuilder {
       // Whatever scope was meant, faults that follow from having none would only repeat this one.
       this.#binding.scope ??= Scopes.transient
     } else if (earlier !== undefined && earlier !== scope) {
-      given.refuse({ what: `asks for the scope ${scope}, but it already has the scope ${earlier}`, fix: 'Keep one. asEagerSingleton and onStart are for singletons.' })
+      const takesWork = this.#binding.onReady !== undefined || this.#binding.onStop !== undefined
+      given.refuse({
+        what: `asks for the scope ${scope}, but it already has the scope ${earlier}`,
+        fix: `Keep one. ${takesWork ? 'onReady and onStop' : 'asEagerSingleton and onStart'} are for singletons.`
+      })
     } else {
       this.#binding.scope = scope
     }

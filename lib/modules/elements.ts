@@ -20,6 +20,12 @@ export type Target =
   /** Its fault is already recorded. The key stays bound, so that its dependents add no faults of their own. */
   | { readonly kind: 'invalid' }
 
+/** The builder's methods that attach a function to a step in the life of a binding's object. */
+export const LIFECYCLE_HOOKS = ['onStart', 'onReady', 'onStop', 'onCommit', 'onRollback', 'onDispose'] as const
+
+/** The name of one such method, which is also the field of the binding that holds its function. */
+export type LifecycleHook = typeof LIFECYCLE_HOOKS[number]
+
 /** A `bind`, a `bindDefault` or a `multibind`, which the rest of its phrase fills in. */
 export interface BindingDetails {
   readonly type: 'binding'
@@ -30,6 +36,10 @@ export interface BindingDetails {
   scope?: Scope
   eager?: boolean
   onStart?: Callback
+  onReady?: Callback
+  onStop?: Callback
+  onCommit?: Callback
+  onRollback?: Callback
   /** `true` stands for the object's dispose symbol. */
   onDispose?: Callback | true
 }
@@ -72,4 +82,14 @@ export type ElementOf<Type extends Element['type']> = Extract<Element, { readonl
 export interface Recording {
   readonly elements: readonly Element[]
   readonly faults: readonly Fault[]
+}
+
+/** Whether the element comes from `override(...).with(...)` or from the option `overrides`. */
+export function isOverride (element: Element | undefined): boolean {
+  return element !== undefined && element.rank > 0
+}
+
+/** Whether `a` wins over `b`, as an override does over what it overrides. If neither wins, they are equals. */
+export function outranks (a: Element, b: Element): boolean {
+  return a.rank > b.rank
 }

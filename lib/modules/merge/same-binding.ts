@@ -1,8 +1,10 @@
-import type { ElementOf, Target } from '../elements.js'
+import { LIFECYCLE_HOOKS, type ElementOf, type Target } from '../elements.js'
 
 /** Whether two bindings of one key say exactly the same, and so count once. */
 export function isSameBinding (a: ElementOf<'binding'>, b: ElementOf<'binding'>): boolean {
-  return a.scope === b.scope && a.eager === b.eager && a.onStart === b.onStart && a.onDispose === b.onDispose && isSameTarget(targetOf(a), targetOf(b))
+  const hasSameLifetime = a.scope === b.scope && a.eager === b.eager
+  const hasSameHooks = LIFECYCLE_HOOKS.every((hook) => a[hook] === b[hook])
+  return hasSameLifetime && hasSameHooks && isSameTarget(targetOf(a), targetOf(b))
 }
 
 /** Whether two interceptors say exactly the same, and so run once. */
