@@ -4,14 +4,17 @@ import { nearest } from './nearest.js'
 import type { Source } from './source.js'
 
 /** A mistake in words: what is wrong, and what to do. */
-export interface Problem {
+export interface FaultText {
   readonly what: string
   readonly fix: string
   /** More for the developer, which a client must not see. */
   readonly detail?: string
 }
 
-export function advice (problem: Problem, at: Locate): string {
+/** The former name of `FaultText`. */
+export type Problem = FaultText
+
+export function advice (problem: FaultText, at: Locate): string {
   return at.hidesPlaces === true || problem.detail === undefined ? problem.fix : `${problem.detail}\n${problem.fix}`
 }
 
@@ -28,7 +31,7 @@ export function notAModule (value: unknown, place: string, source: Source | unde
   }
 }
 
-export function invalidModule (name: string, problem: Problem, source: Source | undefined): Fault {
+export function invalidModule (name: string, problem: FaultText, source: Source | undefined): Fault {
   return { code: 'DI_INVALID_MODULE', lines: (at) => [`the module ${name}${at(source)} ${problem.what}.`, advice(problem, at)] }
 }
 
@@ -45,11 +48,11 @@ export function modulesTooDeep (limit: number, source: Source | undefined): Faul
 }
 
 /** A call of the binder, or a declaration, that cannot work as written. */
-export function invalidBinding (subject: string, problem: Problem, source: Source | undefined, key?: string): Fault {
+export function invalidBinding (subject: string, problem: FaultText, source: Source | undefined, key?: string): Fault {
   return { code: 'DI_INVALID_BINDING', key, lines: (at) => [`${subject}${at(source)} ${problem.what}.`, advice(problem, at)] }
 }
 
-export function invalidKeyArgument (call: string, problem: Problem, source: Source | undefined): Fault {
+export function invalidKeyArgument (call: string, problem: FaultText, source: Source | undefined): Fault {
   return { code: 'DI_INVALID_KEY', lines: (at) => [`${call}${at(source)} was given ${problem.what}.`, advice(problem, at)] }
 }
 

@@ -93,3 +93,8 @@ export function isOverride (element: Element | undefined): boolean {
 export function outranks (a: Element, b: Element): boolean {
   return a.rank > b.rank
 }
+
+/** Equal for the bindings that one line of code records for one key, so that a fault in that line is reported once. */
+export function causeOf ({ key, source }: ElementOf<'binding'>, aspect: string): [unknown, string] {
+  return [key, `${source.file}:${source.line} ${aspect}`]
+}
