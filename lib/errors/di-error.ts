@@ -1,5 +1,6 @@
 import type { DiErrorCode } from './codes.js'
 
+/** The fields that an error has beside its code and its message. */
 export interface DiErrorDetails {
   readonly key?: string | undefined
   readonly path?: readonly string[] | undefined
@@ -18,12 +19,16 @@ export class DiError extends Error {
   declare readonly errors?: readonly unknown[]
 
   constructor (code: DiErrorCode, message: string, details: DiErrorDetails = {}) {
-    super(code === 'DI_CREATION_FAILED' ? message : `${code}: ${message}`, 'cause' in details ? { cause: details.cause } : undefined)
+    // The report of a failed boot gives each fault's code, and needs none of its own.
+    const text = code === 'DI_CREATION_FAILED' ? message : `${code}: ${message}`
+    super(text, 'cause' in details ? { cause: details.cause } : undefined)
     this.code = code
     if (details.key !== undefined) this.key = details.key
     if (details.path !== undefined) this.path = details.path
-    // Not enumerable, as on AggregateError.
-    if (details.errors !== undefined) Object.defineProperty(this, 'errors', { value: details.errors, writable: true, configurable: true })
+    if (details.errors !== undefined) {
+      // It is not enumerable, as on an AggregateError.
+      Object.defineProperty(this, 'errors', { value: details.errors, writable: true, configurable: true })
+    }
   }
 }
 
@@ -39,11 +44,11 @@ export class CreationError extends DiError {
     // An uncaught error is printed with its cause, which shows where the user's own code threw.
     const caused = faults.find((fault) => 'cause' in fault)
     super('DI_CREATION_FAILED', [heading, ...entries].join('\n\n'), caused && { cause: caused.cause })
-    // Node prints an uncaught error's `errors` unless it is a getter, and would bury the report under a copy of each fault.
+    // Node prints an uncaught error's `errors` unless it is a getter, which would bury the report under its faults.
     Object.defineProperty(this, 'errors', { get: () => faults, configurable: true })
   }
 }
 
-// Written out, because a minifier renames classes.
+// The names are written out, because a minifier renames classes.
 DiError.prototype.name = 'DiError'
 CreationError.prototype.name = 'CreationError'

@@ -46,3 +46,8 @@ export function isArray (value: unknown): value is unknown[] {
 export function isPromise (value: unknown): value is Promise<unknown> {
   return types.isPromise(value)
 }
+
+/** Whether it is a mock function or an automocked class. Vitest and Jest mark theirs alike. */
+export function isMock (value: unknown): boolean {
+  return peek(value, '_isMockFunction') === true
+}
