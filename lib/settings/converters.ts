@@ -1,81 +1,91 @@
+/** Converts a setting's raw value to the type that `setting` asks for. */
 import type { Problem } from '../errors/module-faults.js'
+import { isInstance, isPromise, peek } from '../errors/opaque.js'
+import {
+  AGAINST_SCHEMA, ASYNC_CHECK, NOT_A_BOOLEAN, NOT_A_NUMBER, NOT_TEXT, refusedByConverter, TOO_MANY_DIGITS
+} from '../errors/setting-faults.js'
 import { isClass, nameOf } from '../keys/key.js'
 import type { StandardSchema } from '../keys/wrappers.js'
 import type { ElementOf } from '../modules/elements.js'
+import { ConversionFailure } from './conversion-failure.js'
+import { parseUrl } from './url.js'
 
-/** Why a value will not do. It never quotes the value, nor a converter's message, which may. */
-export class Refusal implements Problem {
-  constructor (readonly what: string, readonly fix: string) {}
-}
+export { ConversionFailure as Refusal }
 
+/** Gives the converted value, or a `ConversionFailure`. It never throws. */
 type Converter = (value: unknown) => unknown
 
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i
 const WHOLE = /^[+-]?\d+$/
-const TRUTHS = new Map([['true', true], ['yes', true], ['on', true], ['1', true], ['false', false], ['no', false], ['off', false], ['0', false]])
+const TRUE_WORDS = ['true', 'yes', 'on', '1']
+const FALSE_WORDS = ['false', 'no', 'off', '0']
 
+/** The value as text, if it is of a kind that has one way to be written. */
 function textOf (value: unknown): string | undefined {
-  return ['string', 'number', 'boolean', 'bigint'].includes(typeof value) || value instanceof URL ? String(value) : undefined
+  if (['string', 'number', 'boolean', 'bigint'].includes(typeof value)) return String(value)
+  return isInstance(value, URL) ? peek(value, 'href') as string | undefined : undefined
 }
 
-function toText (value: unknown): unknown {
-  return textOf(value) ?? new Refusal('is not text', 'Give it a string, or read it with a Standard Schema.')
+function toText (value: unknown): string | ConversionFailure {
+  return textOf(value) ?? new ConversionFailure(NOT_TEXT)
 }
 
-function toNumber (value: unknown): unknown {
+function toNumber (value: unknown): number | ConversionFailure {
   if (typeof value === 'number' && !Number.isNaN(value)) return value
   const text = textOf(value)?.trim() ?? ''
   const number = Number(text)
-  if (!DECIMAL.test(text) || !Number.isFinite(number)) return new Refusal('is not a number', 'Write digits, with a point for decimals and no unit, such as 8080 or 1.5.')
-  return WHOLE.test(text) && !Number.isSafeInteger(number) ? new Refusal('has more digits than a number can hold', 'Read it as a String.') : number
+  if (!DECIMAL.test(text) || !Number.isFinite(number)) return new ConversionFailure(NOT_A_NUMBER)
+  if (WHOLE.test(text) && !Number.isSafeInteger(number)) return new ConversionFailure(TOO_MANY_DIGITS)
+  return number
 }
 
-function toBoolean (value: unknown): unknown {
-  return TRUTHS.get(textOf(value)?.trim().toLowerCase() ?? '') ?? new Refusal('is not a boolean', 'Write true or false, yes or no, on or off, 1 or 0.')
+function toBoolean (value: unknown): boolean | ConversionFailure {
+  const word = textOf(value)?.trim().toLowerCase() ?? ''
+  if (TRUE_WORDS.includes(word)) return true
+  if (FALSE_WORDS.includes(word)) return false
+  return new ConversionFailure(NOT_A_BOOLEAN)
 }
 
-function toUrl (value: unknown): unknown {
-  // Not URL.canParse, which on Node 20 misreads accented hosts once it is optimised.
-  try {
-    return new URL(textOf(value) ?? '')
-  } catch {
-    return new Refusal('is not a URL', 'Write an absolute one, with its scheme, such as https://example.com/path.')
-  }
+function toUrl (value: unknown): URL | ConversionFailure {
+  return parseUrl(textOf(value) ?? '')
 }
 
-const builtIns = new Map<unknown, Converter>([[String, toText], [Number, toNumber], [Boolean, toBoolean], [URL, toUrl]])
+const BUILT_IN = new Map<unknown, Converter>([[String, toText], [Number, toNumber], [Boolean, toBoolean], [URL, toUrl]])
 
-/** The converter of `String`, `Number`, `Boolean`, `URL` or a Standard Schema. It gives the value, or a `Refusal`. */
+/** The converter of `String`, `Number`, `Boolean`, `URL` or a Standard Schema. Any other type has none. */
 export function builtInConverter (type: unknown): Converter | undefined {
-  const standard = (Object(type) as Partial<StandardSchema>)['~standard']
-  if (typeof standard?.validate !== 'function') return builtIns.get(type)
-  return guarded(new Refusal('does not fit its schema', "Correct the value. The schema's message is withheld, since it may quote a secret."), (value, refusal) => {
-    const result = standard.validate(value) as { value?: unknown, issues?: unknown }
-    if (result instanceof Promise) return refuseAsync(result)
-    return result.issues === undefined ? result.value : refusal
+  const schema = peek(type, '~standard') as StandardSchema['~standard'] | undefined
+  if (typeof schema?.validate !== 'function') return BUILT_IN.get(type)
+
+  return catching(AGAINST_SCHEMA, (value) => {
+    const result = schema.validate(value) as { value?: unknown, issues?: unknown }
+    if (isPromise(result)) return refuseAsync(result)
+    return result.issues === undefined ? result.value : new ConversionFailure(AGAINST_SCHEMA)
   })
 }
 
-/** The same for a function given to `convert`. */
+/** The converter that calls a function given to `binder.convert`. */
 export function customConverter ({ key, convert }: ElementOf<'converter'>): Converter {
-  return guarded(new Refusal(`is not a valid ${nameOf(key)}`, "Correct the value. The converter's message is withheld, since it may quote a secret."), (value) => {
-    if (isClass(key) && value instanceof key) return value
+  return catching(refusedByConverter(nameOf(key)), (value) => {
+    if (isClass(key) && isInstance(value, key)) return value
     const converted = convert(textOf(value) ?? value)
-    return converted instanceof Promise ? refuseAsync(converted) : converted
+    return isPromise(converted) ? refuseAsync(converted) : converted
   })
 }
 
-function guarded (refusal: Refusal, convert: (value: unknown, refusal: Refusal) => unknown): Converter {
+/** Drops what the user's code throws, since that may quote a secret, and gives `problem` in its place. */
+function catching (problem: Problem, convert: Converter): Converter {
   return (value) => {
     try {
-      return convert(value, refusal)
+      return convert(value)
     } catch {
-      return refusal
+      return new ConversionFailure(problem)
     }
   }
 }
 
-function refuseAsync (result: Promise<unknown>): Refusal {
+function refuseAsync (result: Promise<unknown>): ConversionFailure {
+  // No one will await it, so its rejection must not end the process.
   result.catch(() => {})
-  return new Refusal('is checked asynchronously', 'Settings are converted before anything starts. Use a synchronous check, and await the rest in toAsyncFactory.')
+  return new ConversionFailure(ASYNC_CHECK)
 }
