@@ -7,8 +7,10 @@ export type { InjectorOptions } from './runtime/base/options.js'
 
 export { named, token, type ClassKey, type Key, type Token } from './keys/key.js'
 export type { Assisted, Dependency, Provider, Resolved, ResolvedList, Wrapper } from './keys/dependency.js'
-export { allOf, assisted, factoryOf, forward, mapOf, optional, provider, setting } from './keys/wrappers.js'
-export { customScope, Scopes, type CustomScope, type Scope } from './keys/scopes.js'
+export { allOf, assisted, factoryOf, fastifyDecorator, forward, mapOf, optional, provider, setting } from './keys/wrappers.js'
+export { task, type TaskOptions } from './keys/task.js'
+export { customScope, Scopes, type CustomScope, type KeyedScope, type Scope } from './keys/scopes.js'
+export { keyedScope, type KeyedScopeOptions } from './keys/keyed-scope.js'
 export { ABORT_SIGNAL, FASTIFY, LOGGER, REPLY, REQUEST, STAGE, type Stage } from './keys/built-in-keys.js'
 
 export { inject, injectable, type InjectableDecorator, type InjectableOptions, type InjectDecorator } from './declare/decorators.js'

@@ -1,4 +1,7 @@
-/** Every code that a `DiError` can carry. docs/errors.md gives the cause and the fix of each. */
+/** The warnings that the option `strict` turns into faults. A later warning is not added, as it would stop old apps. */
+const strictCodes = ['DI_INHERITED_LIST', 'DI_UNSHARED', 'DI_STALE_OVERRIDE', 'DI_IGNORED'] as const
+
+/** Every code that a `DiError` or a warning can carry. docs/errors.md gives the cause and the fix of each. */
 export const errorCodes = [
   'DI_CREATION_FAILED',
 
@@ -15,6 +18,8 @@ export const errorCodes = [
   'DI_UNUSED_OVERRIDE',
   'DI_TOO_DEEP',
 
+  ...strictCodes,
+
   'DI_START_FAILED',
   'DI_START_TIMEOUT',
 
@@ -22,6 +27,8 @@ export const errorCodes = [
   'DI_NOT_SEEDED',
   'DI_ALREADY_SEEDED',
   'DI_INVALID_CHOICE',
+  'DI_INVALID_SCOPE_ID',
+  'DI_SCOPE_FULL',
   'DI_ASYNC',
   'DI_CLOSED',
   'DI_TOOL_STAGE',
@@ -30,3 +37,8 @@ export const errorCodes = [
 
 /** The `code` of a `DiError`. */
 export type DiErrorCode = typeof errorCodes[number]
+
+/** Whether a warning with this code is a fault under the option `strict`. */
+export function failsStrictBoot (code: DiErrorCode): boolean {
+  return strictCodes.some((strictCode) => strictCode === code)
+}

@@ -27,7 +27,11 @@ export interface Step {
   readonly isConsumer?: boolean
 }
 
-export type Trail = readonly Step[]
+/** The steps from something that nothing needs to the key at fault. */
+export type DependencyPath = readonly Step[]
+
+/** The former name of `DependencyPath`. */
+export type Trail = DependencyPath
 
 export function keysAlong (trail: Trail): string[] {
   return trail.filter((step) => step.isConsumer !== true).map((step) => step.name)

@@ -1,5 +1,6 @@
 /** The wording of the faults that are found by following dependencies. Each is told along its trail. */
 import type { DiErrorCode } from './codes.js'
+import { adviceForUndeclared } from './declaration-faults.js'
 import { keysAlong, leadingTo, neededBy, showTrail, type Fault, type Locate, type Step, type Trail } from './fault.js'
 import { advice, type Problem } from './module-faults.js'
 import { nearest } from './nearest.js'
@@ -43,21 +44,22 @@ function alsoNeededBy (others: Trail, at: Locate): string {
   return `Also needed by ${shown}${others.length > 3 ? ` and ${others.length - 3} more` : ''}`
 }
 
-export type Absence = 'token' | 'undeclared class' | 'explicit only' | 'fastify'
+/** Why nothing gives a key. For a class that declares nothing, it is that class. */
+export type Absence = 'token' | 'explicit only' | 'fastify' | { readonly undeclared: Function }
 
 export function missingBinding (trail: Trail, others: Trail, absence: Absence, lookalikes: readonly Lookalike[]): Fault {
   const { name } = trail.at(-1) as Step
   const fixes = {
     token: `Bind it in a module with binder.bind(${name}), or ask for optional(${name}).`,
-    'undeclared class': `Bind it in a module with binder.bind(${name}), or declare the class with @injectable() or static inject.`,
     'explicit only': `requireExplicitBindings() is on, so add binder.bind(${name}) to a module.`,
     fastify: 'The plugin binds it. In a script, add binder.bind(FASTIFY).toValue(app) to a module.'
   }
+  const fix = typeof absence === 'string' ? fixes[absence] : adviceForUndeclared(absence.undeclared, name)
   return along('DI_MISSING_BINDING', trail, (at) => [
     `nothing is bound to ${name}.`,
     neededBy(trail, at),
     alsoNeededBy(others, at),
-    ...(lookalikes.length > 0 ? likeliest(name, lookalikes).map((lookalike) => showLookalike(lookalike, at)) : [fixes[absence]])
+    ...(lookalikes.length > 0 ? likeliest(name, lookalikes).map((lookalike) => showLookalike(lookalike, at)) : [fix])
   ])
 }
 
@@ -90,6 +92,11 @@ export function invalidKey (trail: Trail, problem: Problem): Fault {
     leadingTo(trail, at),
     advice(problem, at)
   ])
+}
+
+/** The path ends at whoever holds a dependency with a bad option. */
+export function invalidOptionOf (path: Trail, text: Problem): Fault {
+  return { ...invalidKey(path, text), code: 'DI_INVALID_OPTION' }
 }
 
 /** The last step of the trail is itself wrong. */
@@ -131,21 +138,48 @@ export function wrappersTooDeep (trail: Trail): Fault {
   return along('DI_TOO_DEEP', trail, (at) => ['a dependency is wrapped without end.', showTrail(trail, at), 'Look for a forward that returns itself.'])
 }
 
-/** `holding` runs from the long-lived object to what it would keep; `entry` leads to its first step. */
-export function scopeMismatch (holding: Trail, entry: Trail, holderScope: string, heldScope: string, asked = holding[1].name): Fault {
+export function tooWide (path: Trail, count: number, limit: number): Fault {
+  return along('DI_TOO_DEEP', path, (at) => [
+    `${path.at(-1)?.name}${at(path.at(-1)?.source)} lists ${count} dependencies, and one call can take ${limit}.`,
+    leadingTo(path, at),
+    'Contribute them to one key with multibind, and ask for allOf(Key), which has no limit.'
+  ])
+}
+
+/** A scope as a message needs it. A custom or keyed scope is `named`, whatever its name is. */
+export interface ScopeInWords {
+  readonly kind: 'singleton' | 'request' | 'named'
+  readonly name: string
+}
+
+/** A long-lived object that would keep a short-lived one. */
+export interface Mismatch {
+  /** From the long-lived object to what it would keep. */
+  readonly holding: Trail
+  /** From something that nothing needs to the long-lived object. */
+  readonly entry: Trail
+  readonly holderScope: ScopeInWords
+  readonly heldScope: ScopeInWords
+  /** What the holder lists, if that is a wrapper and so not a step of the path. */
+  readonly asked: string | undefined
+}
+
+export function scopeMismatch ({ holding, entry, holderScope, heldScope, asked = holding[1].name }: Mismatch): Fault {
   const holder = holding[0].name
   const held = holding.at(-1)?.name
-  const subject = holderScope === 'singleton' ? `the singleton ${holder}` : `${holder}, in the scope ${holderScope},`
-  const kept = heldScope === 'request' ? `one request's ${held}` : `one ${held} of the scope ${heldScope}`
-  return {
-    ...along('DI_SCOPE_MISMATCH', holding, (at) => [
-      `${subject} would keep ${kept} ${holderScope === 'singleton' ? 'for ever' : 'after that request has ended'}.`,
-      showWithoutSites(holding, at),
-      holding[0].source === undefined ? neededBy(entry, at) : '',
-      `Bind ${holder} in ${heldScope === 'request' ? 'Scopes.request' : `the scope ${heldScope}`}, or inject provider(${asked}).`
-    ]),
-    key: holder
-  }
+  const isSingleton = holderScope.kind === 'singleton'
+  const holdsRequest = heldScope.kind === 'request'
+  const subject = isSingleton ? `the singleton ${holder}` : `${holder}, in the scope ${holderScope.name},`
+  const kept = holdsRequest ? `one request's ${held}` : `one ${held} of the scope ${heldScope.name}`
+  const until = isSingleton ? 'for ever' : `after that ${holdsRequest ? 'request' : 'scope'} has ended`
+  const fittingScope = holdsRequest ? 'Scopes.request' : `the scope ${heldScope.name}`
+  const fault = along('DI_SCOPE_MISMATCH', holding, (at) => [
+    `${subject} would keep ${kept} ${until}.`,
+    showWithoutSites(holding, at),
+    holding[0].source === undefined ? neededBy(entry, at) : '',
+    `Bind ${holder} in ${fittingScope}, or inject provider(${asked}).`
+  ])
+  return { ...fault, key: holder }
 }
 
 export function ambientTooLate (holding: Trail): Fault {

@@ -4,7 +4,7 @@ import { nameOf, type Key } from '../keys/key.js'
 import type { Element, ElementOf } from '../modules/elements.js'
 import { append } from '../collections/append.js'
 import { bidsOf, exposuresOf, type Bid } from '../modules/merge/bids.js'
-import { bindingNode, decoratorNode, relayNode } from './nodes/binding-nodes.js'
+import { bindingNode, decoratorNode, exposureNode } from './nodes/binding-nodes.js'
 import { injectionNodes, requirementNode } from './nodes/consumers.js'
 import { Duplicates } from './link/duplicates.js'
 import { withoutRepeats } from '../modules/merge/element-set.js'
@@ -12,19 +12,20 @@ import { Level } from './model/level.js'
 import type { Linker } from './link/linker.js'
 import type { Node } from './model/node.js'
 import { isSameBinding, isSameInterceptor } from '../modules/merge/same-binding.js'
+import type { Overrides } from './overrides.js'
 import { unwrap } from '../keys/unwrap.js'
 
 const NOT_PRIVATE = { what: 'was called outside a private module', fix: 'Wrap the module in privateModule(), or remove the call.' }
 
 /** Fills an injector's level, and those of its private modules. */
-export function fillLevel (linker: Linker, level: Level, elements: readonly Element[]): void {
+export function fillLevel (linker: Linker, overrides: Overrides, level: Level, elements: readonly Element[]): void {
   const ancestors = level.parent?.chain ?? []
   // A module that an ancestor has too counts once, but its bindings stay, because a child may not rebind them.
   const isRepeat = (element: Element): boolean =>
     ancestors.some((outer) => outer.hasRecorded(element)) && !bidsOf([element]).some(({ binding }) => binding.role === 'binding')
   const privates = new Map<Element, Level>()
   layOut(level, withoutRepeats(elements, isRepeat), privates)
-  for (const each of level.withPrivates()) new Filling(linker, each, privates).fill()
+  for (const each of level.withPrivates()) new Filling(linker, overrides, each, privates).fill()
 }
 
 function layOut (level: Level, elements: readonly Element[], privates: Map<Element, Level>): void {
@@ -42,7 +43,7 @@ function layOut (level: Level, elements: readonly Element[], privates: Map<Eleme
 class Filling {
   readonly #duplicates: Duplicates
 
-  constructor (readonly linker: Linker, readonly level: Level, readonly privates: ReadonlyMap<Element, Level>) {
+  constructor (readonly linker: Linker, readonly overrides: Overrides, readonly level: Level, readonly privates: ReadonlyMap<Element, Level>) {
     this.#duplicates = new Duplicates(linker, level)
   }
 
@@ -67,13 +68,13 @@ class Filling {
     if (exposed !== undefined) {
       const hidden = this.privates.get(exposed.by) as Level
       level.exposers.set(key, hidden)
-      level.bindings.set(key, relayNode(linker, level, exposed.exposure, () => hidden.decorated.get(key) ?? hidden.bindings.get(key) as Node))
-    } else if (!linker.graph.overrides.holdBack(linker, binding)) {
+      level.bindings.set(key, exposureNode(linker, level, exposed.exposure, () => hidden.decorated.get(key) ?? hidden.bindings.get(key) as Node))
+    } else if (!this.overrides.holdBack(linker, binding)) {
       const node = bindingNode(linker, level, binding)
       level.bindings.set(key, node)
       // An override that meets another binding of its key has either displaced a default or been reported as a duplicate.
       const isInherited = !isExposed && level.parent?.find((outer) => outer.bindings.get(key)) !== undefined
-      if (!isInherited && bids.every((bid) => bid.binding.rank > 0 && bid.binding.role === 'binding')) linker.graph.overrides.watch(linker, node)
+      if (!isInherited && bids.every((bid) => bid.binding.rank > 0 && bid.binding.role === 'binding')) this.overrides.watch(linker, node)
     }
   }
 
@@ -86,7 +87,7 @@ class Filling {
       level.contributionNames.set(key, (level.contributionNames.get(key) ?? new Map<string, ElementOf<'binding'>>()).set(name, binding))
     }
     const node = bindingNode(linker, exposed === undefined ? level : this.privates.get(exposed.from) as Level, binding)
-    append(level.contributions, key, { element: binding, node: exposed === undefined ? node : relayNode(linker, level, exposed.exposure, () => node) })
+    append(level.contributions, key, { element: binding, node: exposed === undefined ? node : exposureNode(linker, level, exposed.exposure, () => node) })
   }
 
   #enter (element: Element): void {

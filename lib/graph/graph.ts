@@ -1,19 +1,36 @@
+import { failsStrictBoot } from '../errors/codes.js'
 import type { Fault } from '../errors/fault.js'
 import { FASTIFY, type Stage } from '../keys/built-in-keys.js'
 import type { Key } from '../keys/key.js'
 import type { Scope } from '../keys/scopes.js'
 import type { Recording } from '../modules/elements.js'
-import { check } from './check/check.js'
-import type { Entry } from './nodes/consumers.js'
-import { fillLevel } from './fill-level.js'
 import { flatten } from '../modules/merge/flatten.js'
-import { Level } from './model/level.js'
-import { Linker } from './link/linker.js'
-import type { Action, Node } from './model/node.js'
-import { Overrides } from './overrides.js'
-import { place } from './link/place.js'
 import { applyOverrides } from '../modules/merge/replacement.js'
-import { uncheckedFrom } from './model/walks.js'
+import { check } from './check/check.js'
+import { Findings } from './check/findings.js'
+import { fillLevel } from './fill-level.js'
+import { Linker, type LinkRules } from './link/linker.js'
+import { finishLinking } from './link/scopes.js'
+import type { Action } from './model/action.js'
+import { Causes, type Cause } from './model/causes.js'
+import { Level } from './model/level.js'
+import type { Node } from './model/node.js'
+import { newNodesFrom } from './model/walks.js'
+import type { Entry } from './nodes/consumers.js'
+import { Overrides } from './overrides.js'
+import { resolve } from './resolve.js'
+import { findWarnings } from './warnings/index.js'
+
+/** How a root injector and all its children are checked. */
+export interface GraphOptions {
+  readonly stage: Stage
+  /** Whether a host, such as the plugin, goes on adding to the boot until it calls `settle`. */
+  readonly isHosted: boolean
+  /** Whether warnings count as faults. */
+  readonly strict?: boolean | undefined
+  /** Whether a faulty addition stays, so that later ones can be checked against it. Only the tool stage honours it. */
+  readonly keepsFaults?: boolean | undefined
+}
 
 /** A key that the injector binds itself. */
 export interface BuiltIn {
@@ -28,80 +45,138 @@ export interface LevelRequest {
   readonly modules: Recording
   readonly overrides: Recording
   readonly builtIns: readonly BuiltIn[]
+  /** Whether its long-lived objects may look up the running request. If not, each that does is a fault. */
+  readonly mayUseAmbient: boolean
 }
 
-/** What an attempt added. If it has faults, the graph is as it was before. */
+/** What an attempt added. If it has faults, the graph is as it was before, unless the graph keeps faults. */
 export interface Addition<Result> {
   readonly result: Result
   readonly nodes: readonly Node[]
   readonly faults: readonly Fault[]
+  readonly warnings: readonly Fault[]
+  /** Whether one of the nodes looks up the running request, so that requests must be tracked from now on. */
+  readonly needsAmbient: boolean
 }
 
-/** The linked and checked bindings of a root injector and all its children. It only ever holds sound nodes. */
+interface AttemptOptions {
+  readonly mayUseAmbient: boolean
+  /** Whether nothing more will be added to this boot, so that an override which nothing needs yet is unused. */
+  readonly endsBoot: boolean
+}
+
+/** The linked and checked bindings of a root injector and its children. Unless it keeps faults, every node is sound. */
 export class Graph {
-  readonly overrides = new Overrides()
+  readonly stage: Stage
+  readonly keepsFaults: boolean
+  readonly #isHosted: boolean
+  readonly #isStrict: boolean
+  readonly #overrides = new Overrides()
   readonly #reserved = new Set<Key>()
-  /** Whether the boot is over. A host such as the plugin goes on adding to the graph until it calls `settle`. */
+  /** The overrides that the additions so far have asked for. */
+  readonly #neededOverrides = new WeakSet<Node>()
+  readonly #reported = new Causes()
   #isSettled: boolean
 
-  constructor (readonly stage: Stage, public ambient: boolean, private readonly isHosted: boolean) {
+  readonly #rules: LinkRules = {
+    resolve,
+    isReserved: (key) => this.#reserved.has(key) && (key !== FASTIFY || this.#isHosted),
+    pendingOverride: (linker, key, level) => this.#overrides.spare(linker, key, level),
+    wasNeeded: (override) => this.#neededOverrides.has(override)
+  }
+
+  constructor ({ stage, isHosted, strict = false, keepsFaults = false }: GraphOptions) {
+    this.stage = stage
+    this.keepsFaults = keepsFaults && stage === 'tool'
+    this.#isHosted = isHosted
+    this.#isStrict = strict
     this.#isSettled = !isHosted
   }
 
-  /** Whether only an override may bind the key. */
-  isReserved (key: Key): boolean {
-    return this.#reserved.has(key) && (key !== FASTIFY || this.isHosted)
+  /** Whether the root's boot is over. Without a host that is so from the start. */
+  get isSettled (): boolean {
+    return this.#isSettled
   }
 
-  addLevel ({ parent, modules, overrides, builtIns }: LevelRequest): Addition<Level> {
-    return this.#attempt(true, (linker) => {
+  /** Adds the bindings of a new injector. */
+  addLevel ({ parent, modules, overrides, builtIns, mayUseAmbient }: LevelRequest): Addition<Level> {
+    return this.#attempt({ mayUseAmbient, endsBoot: this.#isSettled }, (linker) => {
       const level = new Level(parent, false)
       for (const fault of [...modules.faults, ...overrides.faults]) linker.faults.push(fault)
-      for (const { key, action, scope } of builtIns) {
-        const node = Object.assign(linker.pinned('builtIn', key, level, undefined), { action, scope })
-        level.builtIns.set(key, node)
-        this.#reserved.add(key)
-      }
-      const [base, replacements] = [flatten(modules.elements, linker.faults), flatten(overrides.elements, linker.faults)]
-      fillLevel(linker, level, parent === undefined && this.isHosted
-        ? this.overrides.applyToRoot(level, base, replacements)
-        : this.overrides.applyToChild(level, applyOverrides(base, replacements)))
+      for (const builtIn of builtIns) this.#addBuiltIn(linker, level, builtIn)
+
+      const base = flatten(modules.elements, linker.faults)
+      const replacements = flatten(overrides.elements, linker.faults)
+      const elements = parent === undefined && this.#isHosted
+        ? this.#overrides.applyToRoot(level, base, replacements)
+        : this.#overrides.applyToChild(level, applyOverrides(base, replacements))
+      fillLevel(linker, this.#overrides, level, elements)
       return level
     })
   }
 
-  addEntries (entries: readonly Entry[]): Addition<Node[]> {
-    return this.#attempt(!this.#isSettled, (linker) => entries.map((entry) => entry(linker)))
+  /** Adds the nodes that uses of an injector start from. */
+  addEntries (entries: readonly Entry[], mayUseAmbient: boolean): Addition<Node[]> {
+    return this.#attempt({ mayUseAmbient, endsBoot: false }, (linker) => entries.map((entry) => entry(linker)))
   }
 
   /** Ends a host's boot, with the entries that it knows of. */
   settle (entries: readonly Entry[]): Addition<Node[]> {
     this.#isSettled = true
-    return this.#attempt(true, (linker) => {
+    return this.#attempt({ mayUseAmbient: true, endsBoot: true }, (linker) => {
       const nodes = entries.map((entry) => entry(linker))
-      // Only what no route asks for is left to the root, which may lack its dependencies.
+      // The root may lack an override's dependencies, so it links only the overrides that no route has asked for.
       linker.drain()
-      this.overrides.linkSpares(linker)
+      this.#overrides.linkSpares(linker)
       return nodes
     })
   }
 
-  #attempt<Result> (isBoot: boolean, add: (linker: Linker) => Result): Addition<Result> {
-    const linker = new Linker(this)
-    const result = add(linker)
-    linker.drain()
-    place(linker)
-    const nodes = uncheckedFrom(linker.roots)
-    const verdict = check(nodes, this.stage === 'tool', isBoot || this.ambient)
-    if (isBoot && this.#isSettled) this.overrides.judge(linker)
+  #addBuiltIn (linker: Linker, level: Level, { key, action, scope }: BuiltIn): void {
+    const node = linker.fixedNode('builtIn', key, level, undefined)
+    node.action = action
+    node.statedScope = scope
+    level.builtIns.set(key, node)
+    this.#reserved.add(key)
+  }
 
-    const faults = [...linker.faults, ...verdict.faults]
-    if (faults.length > 0) {
+  #attempt<Result> ({ mayUseAmbient, endsBoot }: AttemptOptions, add: (linker: Linker) => Result): Addition<Result> {
+    const linker = new Linker(this.#rules)
+    const result = add(linker)
+    finishLinking(linker)
+
+    const nodes = newNodesFrom(linker.roots)
+    const isNew = (cause: Cause): boolean => this.#noteCause(linker, cause)
+    const findings = new Findings(nodes, isNew)
+    const { needsAmbient } = check(findings, { isToolStage: this.stage === 'tool', mayUseAmbient })
+    if (endsBoot) this.#overrides.judge(linker)
+
+    const level = result instanceof Level ? result : undefined
+    const remarks = findWarnings({ nodes, level, endsBoot, isNew })
+    const isFault = ({ code }: Fault): boolean => this.#isStrict && failsStrictBoot(code)
+    const warnings = remarks.filter((remark) => !isFault(remark))
+    const faults = [...this.#withoutRepeats(linker), ...findings.faults, ...remarks.filter(isFault)]
+
+    if (faults.length > 0 && !this.keepsFaults) {
       linker.rollBack()
-    } else {
-      for (const node of nodes) node.checked = true
-      this.ambient ||= verdict.needsAmbient
+      for (const node of nodes) node.setAnalysis(undefined)
+      return { result, nodes, faults, warnings, needsAmbient: false }
     }
-    return { result, nodes, faults }
+    for (const node of linker.needed) {
+      if (node.isOverride) this.#neededOverrides.add(node)
+    }
+    return { result, nodes, faults, warnings, needsAmbient }
+  }
+
+  /** Says whether the cause is new. A rollback forgets it, so that the same mistake fails in the same way again. */
+  #noteCause (linker: Linker, cause: Cause): boolean {
+    const isNew = this.#reported.add(cause)
+    if (isNew) linker.onRollBack(() => this.#reported.delete(cause))
+    return isNew
+  }
+
+  /** A module's own faults come again with each child that installs it. */
+  #withoutRepeats (linker: Linker): Fault[] {
+    return linker.faults.filter((fault) => this.#noteCause(linker, [fault, 'reported']))
   }
 }

@@ -4,10 +4,11 @@ import { unusedOverride } from '../errors/module-faults.js'
 import { isClass, nameOf, type Key } from '../keys/key.js'
 import type { Element, ElementOf } from '../modules/elements.js'
 import { bidsOf } from '../modules/merge/bids.js'
-import { decoratorNode, floatingBindingNode } from './nodes/binding-nodes.js'
+import { decoratorNode, inferredBindingNode } from './nodes/binding-nodes.js'
 import { ElementSet } from '../modules/merge/element-set.js'
 import type { Level } from './model/level.js'
 import type { Linker } from './link/linker.js'
+import { suggestionsFor } from './link/lookalikes.js'
 import type { Node } from './model/node.js'
 import { replace } from '../modules/merge/replacement.js'
 
@@ -46,7 +47,7 @@ export class Overrides {
 
   /** Whether the binding is kept as a spare instead of being linked. */
   holdBack (linker: Linker, binding: Binding): boolean {
-    if (!this.#candidates.has(binding) || binding.role !== 'binding' || linker.graph.isReserved(binding.key)) return false
+    if (!this.#candidates.has(binding) || binding.role !== 'binding' || linker.isReserved(binding.key)) return false
     this.#spares.set(binding.key, binding)
     return true
   }
@@ -75,13 +76,13 @@ export class Overrides {
     const binding = this.#spares.get(key)
     if (binding === undefined) return undefined
     this.#usedSpares.add(key)
-    return level.derived.get(key) ?? linker.derive(level, key, floatingBindingNode(linker, level, binding))
+    return level.onDemand.get(key) ?? linker.addOnDemand(level, key, inferredBindingNode(linker, level, binding))
   }
 
   /** Remembers a binding's node for `judge`, if it is an override that may have no effect. */
   watch (linker: Linker, node: Node): void {
     const { key, rank, replaces } = node.element as Binding
-    if (rank === 0 || replaces === true || isDeclared(key) || linker.graph.isReserved(key)) return
+    if (rank === 0 || replaces === true || isDeclared(key) || linker.isReserved(key)) return
     this.#unjudged.add(node)
     linker.onRollBack(() => this.#unjudged.delete(node))
   }
@@ -98,11 +99,11 @@ export class Overrides {
   /** Reports the overrides that have turned out to have no effect. */
   judge (linker: Linker): void {
     const unused = [
-      ...[...this.#unjudged].filter((node) => !isNeeded(node)).map((node) => [node.element as Binding, node.level] as const),
+      ...[...this.#unjudged].filter((node) => !linker.isNeeded(node)).map((node) => [node.element as Binding, node.level] as const),
       ...[...this.#spares.values()].filter(({ key }) => !this.#usedSpares.has(key)).map((binding) => [binding, this.#root as Level] as const)
     ]
     for (const [{ key, source }, level] of unused) {
-      const lookalikes = linker.guess(key, level)
+      const lookalikes = suggestionsFor(linker, key, level)
       linker.faults.push(unusedOverride(nameOf(key), source, (at) => lookalikes.map((lookalike) => showLookalike(lookalike, at))))
     }
     this.#unjudged.clear()
@@ -120,10 +121,6 @@ function keysBoundIn (elements: readonly Element[]): Key[] {
 function mayGive (elements: readonly Element[], key: Key): boolean {
   return isDeclared(key) || keysBoundIn(elements).includes(key) ||
     elements.some((element) => element.type === 'fallback' || (element.type === 'binding' && element.target?.kind === 'link' && element.target.dependency === key))
-}
-
-function isNeeded ({ needed, exposedAs }: Node): boolean {
-  return needed || (exposedAs !== undefined && isNeeded(exposedAs))
 }
 
 function isDeclared (key: Key): boolean {

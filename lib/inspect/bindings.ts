@@ -14,12 +14,12 @@ export function statedNode (level: Level, key: Key): Node | undefined {
 
 /** The same, or else what has been bound since. */
 export function existingNode (level: Level, key: Key): Node | undefined {
-  return statedNode(level, key) ?? level.find((outer) => outer.derived.get(key))?.[0] ?? lateOverrides(level.root).find((node) => node.key === key)
+  return statedNode(level, key) ?? level.find((outer) => outer.onDemand.get(key))?.[0] ?? lateOverrides(level.root).find((node) => node.key === key)
 }
 
 /** Under the plugin, an override that replaces nothing is linked only once something asks for it. */
 function lateOverrides (level: Level): Node[] {
-  return [...level.derived.values()].filter((node) => node.element !== undefined)
+  return [...level.onDemand.byKey.values()].filter((node) => node.element !== undefined)
 }
 
 export function explicitKeys (level: Level): Key[] {
@@ -30,7 +30,7 @@ export function explicitKeys (level: Level): Key[] {
 }
 
 export function justInTimeKeys (level: Level): Key[] {
-  return [...level.derived].flatMap(([id, node]) => id === node.key && node.level === level ? node.key as Key : [])
+  return [...level.onDemand.byKey].flatMap(([id, node]) => id === node.key && node.level === level ? node.key as Key : [])
 }
 
 /** `outermost` may be a decorator, which counts as part of the binding under it. */
@@ -42,7 +42,7 @@ export function describeBinding<K extends Key> (key: K, outermost: Node): Bindin
   // An exposed key leads only to itself. What that needs is the private module's own business.
   const own = node.origin === 'exposed' ? [] : node.edges
   const dependencies = [own, ...layers.reverse()].flat().flatMap((edge) => dependencyOf(edge) ?? [])
-  return { key, kind: node.origin as BindingKind, scope: node.giver.scope, dependencies, source: locationOf(node.source) }
+  return { key, kind: node.origin as BindingKind, scope: node.analysis.finalTarget.analysis.scope, dependencies, source: locationOf(node.source) }
 }
 
 /** There is none for a parameter that is left to its default. */

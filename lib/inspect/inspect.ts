@@ -31,7 +31,7 @@ export function inspect (injector: Injector): Inspection {
     getBinding (key) {
       checkKey('getBinding()', key)
       // An ancestor's just-in-time binding will not do: this injector may give the class something more.
-      if (statedNode(level, key) === undefined && !level.derived.has(key)) wiring.link(key)
+      if (statedNode(level, key) === undefined && !level.onDemand.byKey.has(key)) wiring.link(key)
       return bindingOf(key)
     },
 

@@ -59,7 +59,7 @@ export class Snapshot {
     })
 
     const targets = behindWrappers(edge)
-    if (targets.length > 0 || subject === undefined) return targets.map((target) => to(this.#idOf(target), target.giver.origin === 'asyncFactory'))
+    if (targets.length > 0 || subject === undefined) return targets.map((target) => to(this.#idOf(target), target.analysis.finalTarget.origin === 'asyncFactory'))
     const name = subject instanceof Wrapper ? String(subject.inner) : nameOf(subject)
     return [to(this.#enter(subject, subject, (id) => ({ id, name, kind: 'absent' })), false)]
   }
@@ -67,7 +67,7 @@ export class Snapshot {
 
 function nodesOf (level: Level): Node[] {
   const contributions = [...level.contributions.values()].flat().map(({ node }) => node)
-  return [...level.bindings.values(), ...level.decorated.values(), ...contributions, ...level.derived.values(), ...level.consumers]
+  return [...level.bindings.values(), ...level.decorated.values(), ...contributions, ...level.onDemand.byKey.values(), ...level.consumers]
 }
 
 function behindWrappers (edge: Edge): Node[] {
@@ -82,9 +82,9 @@ function behindWrappers (edge: Edge): Node[] {
 function shownAs (linked: Node): Node {
   let node = linked
   while (node.origin === 'exposed') node = node.edges[0].node
-  if (node.via !== 'factoryOf') return node
+  if (!node.isProduct) return node
   const key = node.key as Key
-  const binding = node.level.find((outer) => outer.bindings.get(key))?.[0] ?? node.level.derived.get(key)
+  const binding = node.level.find((outer) => outer.bindings.get(key))?.[0] ?? node.level.onDemand.get(key)
   return binding !== undefined && binding.type === node.type ? binding : node
 }
 
@@ -94,7 +94,7 @@ function describeNode (id: number, node: Node): GraphNode {
     id,
     name,
     kind: origin as GraphNode['kind'],
-    ...(origin !== 'consumer' && { scope: String(node.giver.scope) }),
+    ...(origin !== 'consumer' && { scope: String(node.analysis.finalTarget.analysis.scope) }),
     ...(type !== undefined && type !== node.key && { class: nameOf(type) }),
     ...(element?.role === 'contribution' && { contribution: element.name ?? true }),
     ...(action.kind === 'broken' && { problem: action.absent === true ? 'missing' : 'invalid' }),

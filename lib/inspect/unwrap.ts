@@ -14,7 +14,7 @@ export interface Unwrapped {
 export function unwrap (dependency: Dependency): Unwrapped {
   const via: Unwrapped['via'] = []
   let subject = dependency
-  while (subject instanceof Wrapper && subject.kind !== 'setting' && subject.kind !== 'assisted') {
+  while (subject instanceof Wrapper && subject.kind !== 'setting' && subject.kind !== 'assisted' && subject.kind !== 'task' && subject.kind !== 'fastifyDecorator') {
     if (subject.kind !== 'forward') via.push(subject.kind)
     subject = subject.kind === 'forward' ? (subject.inner as () => Dependency)() : subject.inner as Dependency
   }

@@ -1,11 +1,14 @@
 /** What a dependency is, and the types that check a list of them against a constructor. */
+import { isInstance } from '../errors/opaque.js'
 import { markAsOurs } from './copy.js'
 import { isKey, nameOf, type Key, type ValueOf } from './key.js'
 
 declare const arrives: unique symbol
 declare const filledByCaller: unique symbol
 
-export type WrapperKind = 'provider' | 'optional' | 'allOf' | 'mapOf' | 'factoryOf' | 'forward' | 'setting' | 'assisted'
+export type WrapperKind =
+  | 'provider' | 'optional' | 'allOf' | 'mapOf' | 'factoryOf' | 'forward' | 'setting' | 'assisted'
+  | 'task' | 'fastifyDecorator'
 
 /** A dependency that changes what arrives, such as `provider(K)` or `optional(K)`. `T` is what arrives. */
 export class Wrapper<T = unknown> {
@@ -32,9 +35,14 @@ export class Wrapper<T = unknown> {
 }
 markAsOurs(Wrapper.prototype)
 
+export function isWrapper (value: unknown): value is Wrapper {
+  return isInstance(value, Wrapper)
+}
+
 function nameOfInnermost (kind: WrapperKind | undefined, inner: unknown): string {
-  if (kind === 'forward' || kind === 'assisted') return ''
-  if (kind === 'setting' && typeof inner === 'string') return `'${inner}'`
+  if (kind === 'forward' || kind === 'assisted' || kind === 'task') return ''
+  if (kind === 'fastifyDecorator' && typeof inner === 'symbol') return String(inner)
+  if ((kind === 'setting' || kind === 'fastifyDecorator') && typeof inner === 'string') return `'${inner}'`
   return isKey(inner) ? nameOf(inner) : '?'
 }
 

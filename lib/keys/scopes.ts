@@ -1,10 +1,12 @@
 import { describeType } from '../errors/fault.js'
 import type { Problem } from '../errors/module-faults.js'
+import { isInstance } from '../errors/opaque.js'
 import { invalidArgument } from '../errors/run-faults.js'
 import { fromAnotherCopy, markAsOurs } from './copy.js'
+import type { Key } from './key.js'
 
-/** A lifetime of the application's own. Made by `customScope`, and given its meaning by `binder.bindScope`. */
-export class CustomScope {
+/** A scope that the application has made. It prints as its name, like the built-in ones. */
+abstract class NamedScope {
   readonly #name: string
 
   constructor (name: string) {
@@ -23,10 +25,36 @@ export class CustomScope {
     return this.#name
   }
 }
-markAsOurs(CustomScope.prototype)
+markAsOurs(NamedScope.prototype)
+
+declare const isCustom: unique symbol
+
+/** A lifetime of the application's own. Made by `customScope`, and given its meaning by `binder.bindScope`. */
+export class CustomScope extends NamedScope {
+  declare readonly [isCustom]: true
+}
+
+/** A scope with one set of objects for each id, such as a tenant's. Made by `keyedScope`. */
+export class KeyedScope extends NamedScope {
+  /** The request-scoped key that gives the id. */
+  readonly idKey: Key
+  /** The milliseconds after which an id that no one has used is disposed. */
+  readonly idleTimeout: number
+  /** The most ids that are open at once. */
+  readonly maxIds: number
+
+  /** @internal */
+  constructor (name: string, idKey: Key, idleTimeout: number, maxIds: number) {
+    super(name)
+    this.idKey = idKey
+    this.idleTimeout = idleTimeout
+    this.maxIds = maxIds
+    Object.freeze(this)
+  }
+}
 
 /** How long an object lives, and who shares it. */
-export type Scope = 'singleton' | 'request' | 'transient' | CustomScope
+export type Scope = 'singleton' | 'request' | 'transient' | CustomScope | KeyedScope
 
 /** The built-in scopes. They share one type, so that a subclass can change its `static scope`. */
 export const Scopes: {
@@ -45,7 +73,8 @@ export function customScope (name: string): CustomScope {
 }
 
 export function isScope (value: unknown): value is Scope {
-  return value instanceof CustomScope || (typeof value === 'string' && Object.hasOwn(Scopes, value))
+  if (typeof value === 'string') return Object.hasOwn(Scopes, value)
+  return isInstance(value, NamedScope)
 }
 
 export function whyNotAScope (value: unknown): Problem {

@@ -1,3 +1,4 @@
+import type { FastifyInstance } from 'fastify'
 import { Wrapper, type Assisted, type Dependency, type Provider, type Resolved, type WrapperKind } from './dependency.js'
 import type { Key, ValueOf } from './key.js'
 
@@ -36,6 +37,15 @@ export function mapOf<D extends Dependency> (key: D): Wrapper<Map<string, Resolv
 /** Looks a dependency up at boot instead of now: for a circular import, or a class defined further down. */
 export function forward<D extends Dependency> (lookUp: () => D): Wrapper<Resolved<D>> {
   return wrap('forward', lookUp)
+}
+
+const decorations = new Map<unknown, Wrapper>()
+
+/** A property that another plugin has added to the Fastify instance, such as `jwt`. The boot fails if it is absent. */
+export function fastifyDecorator<Name extends keyof FastifyInstance> (name: Name): Wrapper<FastifyInstance[Name]> {
+  const wrapper = decorations.get(name) ?? new Wrapper('fastifyDecorator', name)
+  decorations.set(name, wrapper)
+  return wrapper as Wrapper<FastifyInstance[Name]>
 }
 
 const ASSISTED = new Wrapper('assisted', undefined)

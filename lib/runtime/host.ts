@@ -39,11 +39,12 @@ export interface Need {
 
 /** Ends the boot: checks all routes at once, judges the overrides and starts what is new. On a fault, rolls everything back. */
 export async function settle (root: Container, needs: readonly Need[]): Promise<void> {
-  const { result, nodes, faults } = root.graph.settle(needs.map(({ container, deps, name, source }) => listEntry(container.table.level, deps, name, source)))
+  const { result, nodes, faults, needsAmbient } = root.graph.settle(needs.map(({ container, deps, name, source }) => listEntry(container.table.level, deps, name, source)))
   if (faults.length > 0) {
     await root.rollBack()
     throw toCreationError(faults)
   }
+  if (needsAmbient) root.useAmbient()
   for (const node of result) node.level.consumers.push(node)
   await start(root, nodes)
 }

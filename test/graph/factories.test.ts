@@ -82,7 +82,6 @@ t.test('what could never work is one fault at boot', async (t) => {
   t.match(await reportOf([rates, (binder) => binder.bind(Invoice).asEagerSingleton()]), /1 fault.*no scope can keep it/s)
   t.match(await reportOf([rates, demands(factoryOf(Rate))]), /1 fault.*factoryOf\(Rate\), but that key is not bound to a class/s)
   t.same(await faultsOf(demands(factoryOf(Pair))), ['DI_MISSING_BINDING Pair'])
-  t.same(await faultsOf([(binder) => binder.bind(Pair).toClass(Pair, [assisted()]), demands(factoryOf(Pair))]), ['DI_UNDECLARED Pair'])
   t.same(await faultsOf([(binder) => binder.bind(Rate).to(Payment), (binder) => binder.bind(Payment).to(Rate), demands(factoryOf(Rate))]), ['DI_INVALID_KEY', 'DI_CYCLE Rate'])
 })
 

@@ -30,13 +30,13 @@ export class Duplicates {
     }
 
     const inherited = level.parent?.find((outer) => outer.bindings.get(key))?.[0]
-    const isReserved = linker.graph.isReserved(key) && first.binding.rank === 0
+    const isReserved = linker.isReserved(key) && first.binding.rank === 0
     const isTaken = isExposed ? level.parent?.exposers.get(key) !== level : inherited !== undefined || isReserved
     if (isTaken && firm.length === 0) return undefined
     if (isTaken && !isExposed) {
       clash(inherited?.source, [placeOf(first)], whyTaken(first, level, inherited))
       // If that is an override, this fault is all there is to say of it.
-      if (inherited !== undefined) inherited.needed = true
+      if (inherited !== undefined) linker.needed.add(inherited)
     }
 
     // A private module reports the duplicates inside it, so here each counts as one bid.

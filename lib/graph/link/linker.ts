@@ -1,62 +1,104 @@
 import type { Fault } from '../../errors/fault.js'
-import { invalidKey, missingBinding, type Absence, type Lookalike } from '../../errors/graph-faults.js'
-import type { Problem } from '../../errors/module-faults.js'
 import type { Source } from '../../errors/source.js'
-import { FASTIFY } from '../../keys/built-in-keys.js'
-import { Wrapper } from '../../keys/dependency.js'
-import { isClass, isKey, nameOf, whyNotAKey, type Key } from '../../keys/key.js'
-import type { Graph } from '../graph.js'
-import { implicitNode } from '../nodes/implicit-nodes.js'
+import { nameOf, type Key } from '../../keys/key.js'
 import type { Level } from '../model/level.js'
-import { lookalikesOf } from './lookalikes.js'
 import { Node, type Origin } from '../model/node.js'
-import { resolveWrapper } from '../nodes/wrapper-nodes.js'
+import { place, type LevelConstraint, type OnDemandEntry } from './place.js'
 
 /** Who asks for a dependency, and from where. */
-export interface Asker {
+export interface Dependent {
   readonly node: Node
   /** The level whose bindings it sees. */
   readonly level: Level
-  readonly site?: string | undefined
-  /** The target of `to` or `toProvider` may be bound just in time even under `requireExplicitBindings`. */
+  /** Whether it is `to` or `toProvider`, whose target is bound just in time even under `requireExplicitBindings`. */
   readonly isLink?: boolean
-  /** For the innermost decorator, which must not find itself. */
+  /** Whether it is the innermost decorator of the key, which must not find itself. */
   readonly skipsDecorators?: boolean
-  /** How many wrappers it has been through. */
+  /** How many wrappers lie around the dependency. */
   readonly nesting?: number
+  /** The dependency's index in each task's list that lies around it. */
+  readonly indexesInTasks?: readonly number[]
 }
 
-/** A node that was entered in a level's `derived`. */
-export interface Derivation {
-  readonly level: Level
-  readonly id: object
-  readonly node: Node
+/** What a linker needs from the rest of the graph. */
+export interface LinkRules {
+  /** The node that gives a dependency. If there is none, a broken node that knows why. */
+  resolve (linker: Linker, dependency: unknown, dependent: Dependent): Node
+  /** Whether only an override may bind the key. */
+  isReserved (key: Key): boolean
+  /** The node of an override of the key that is linked only when something asks for it, as `level` sees it. */
+  pendingOverride (linker: Linker, key: Key, level: Level): Node | undefined
+  /** Whether an earlier addition has asked for the node of an override. */
+  wasNeeded (override: Node): boolean
 }
 
-const MOST_GUESSES = 50
+const MAX_SUGGESTIONS = 50
 
 /** One attempt to add to the graph. It works through a queue and never recurses, so no chain can overflow the stack. */
 export class Linker {
+  /** The faults that belong to no node. */
   readonly faults: Fault[] = []
-  readonly nodes: Node[] = []
   /** The nodes that must be checked even if nothing needs them. */
   readonly roots: Node[] = []
-  readonly derivations: Derivation[] = []
+  /** The nodes that something in this attempt has asked for. */
+  readonly needed = new Set<Node>()
+  /** The nodes that take the scope of their target, and have not been given a keyed scope's id yet. */
+  readonly scopeFollowers: Dependent[] = []
+
   readonly #queue: Array<() => void> = []
   readonly #undo: Array<() => void> = []
-  readonly #missing = new Map<Level, Map<Key, Node>>()
-  #guesses = 0
+  readonly #shared = new Map<object, Map<unknown, Node>>()
+  #unplaced: Node[] = []
+  #constraints: LevelConstraint[] = []
+  #entries: OnDemandEntry[] = []
+  #suggestions = 0
 
-  constructor (readonly graph: Graph) {}
+  constructor (private readonly rules: LinkRules) {}
+
+  /** The node that gives a dependency. If there is none, a broken node that knows why. */
+  resolve (dependency: unknown, dependent: Dependent): Node {
+    return this.rules.resolve(this, dependency, dependent)
+  }
+
+  /** Whether only an override may bind the key. */
+  isReserved (key: Key): boolean {
+    return this.rules.isReserved(key)
+  }
+
+  pendingOverride (key: Key, level: Level): Node | undefined {
+    return this.rules.pendingOverride(this, key, level)
+  }
+
+  /** Whether this attempt or an earlier one has asked for the node of an override. Call it after `drain`. */
+  isNeeded (override: Node): boolean {
+    return this.needed.has(override) || this.rules.wasNeeded(override)
+  }
+
+  /** Gives the node an edge for each dependency, as `level` sees them. */
+  addEdges (node: Node, level: Level, dependencies: readonly unknown[], siteOf: (index: number) => string | undefined): void {
+    for (const [index, dependency] of dependencies.entries()) {
+      node.edges.push({ node: this.resolve(dependency, { node, level }), site: siteOf(index) })
+    }
+  }
 
   /** Defers linking a node's edges until every table is filled. */
   later (link: () => void): void {
     this.#queue.push(link)
   }
 
+  /** Links all that was deferred, and gives each new node its level. */
   drain (): void {
     for (const link of this.#queue) link()
     this.#queue.length = 0
+    // Whoever asks for an exposed key needs the binding behind it.
+    for (const node of this.needed) {
+      if (node.origin === 'exposed') this.needed.add(node.edges[0].node)
+    }
+    const moved = place(this.#unplaced, this.#constraints, this.#entries)
+    for (const { level, id } of moved) this.onRollBack(() => level.onDemand.delete(id))
+    this.#unplaced = []
+    this.#constraints = []
+    this.#entries = []
   }
 
   /** Registers how to take back a change to the graph, should this attempt have faults. */
@@ -69,118 +111,60 @@ export class Linker {
   }
 
   /** A node that a module asked for, and that stays in that module's level. */
-  pinned (origin: Origin, key: Key, level: Level, source: Source | undefined): Node {
-    const node = this.#add(new Node(origin, nameOf(key), level, true))
+  fixedNode (origin: Origin, key: Key, level: Level, source: Source | undefined): Node {
+    const node = this.#addRoot(new Node(origin, nameOf(key), level, true), source)
     node.key = key
-    node.source = source
-    this.roots.push(node)
     return node
   }
 
+  /** A node without a key that stays in the level. Paths show it only if it has a name. */
   consumer (level: Level, name?: string, source?: Source): Node {
-    const node = this.#add(new Node(name === undefined ? 'wrapper' : 'consumer', name ?? '', level, true))
+    return this.#addRoot(new Node(name === undefined ? 'wrapper' : 'consumer', name ?? '', level, true), source)
+  }
+
+  #addRoot (node: Node, source: Source | undefined): Node {
     node.source = source
     this.roots.push(node)
+    this.#unplaced.push(node)
     return node
   }
 
-  /** A node that starts in the root, and sinks to the deepest level that gives it anything. */
-  floating (origin: Origin, name: string, level: Level): Node {
-    return this.#add(new Node(origin, name, level.root, false))
+  /** A node that `level` asks for. It will live in the deepest level that gives it anything, or else in the root. */
+  inferredNode (origin: Origin, name: string, level: Level): Node {
+    const node = new Node(origin, name, level.root, false)
+    this.#unplaced.push(node)
+    return node
   }
 
-  /** Gives `undefined`. */
+  /** A node that gives `undefined`. */
   nothing (level: Level): Node {
-    const node = this.floating('wrapper', '', level)
+    const node = this.inferredNode('wrapper', '', level)
     node.action = { kind: 'value', value: undefined }
     return node
   }
 
-  #add (node: Node): Node {
-    this.nodes.push(node)
+  /** Records that the node has used something of `level`, so that no ancestor of that level can share it. */
+  requireLevel (node: Node, level: Level): void {
+    if (level.parent !== undefined) this.#constraints.push({ node, level })
+  }
+
+  /** Enters a node that everyone who asks `level` for `id` is to share from now on. */
+  addOnDemand (level: Level, id: object, node: Node): Node {
+    level.onDemand.set(id, node)
+    if (level.parent !== undefined) this.#entries.push({ level, id, node })
+    this.onRollBack(() => level.onDemand.delete(id))
     return node
   }
 
-  /** Enters a node that everyone who asks `level` for `id` is to share. */
-  derive (level: Level, id: object, node: Node): Node {
-    level.derivedFor(id).set(id, node)
-    this.derivations.push({ level, id, node })
-    this.onRollBack(() => level.derivedFor(id).delete(id))
-    return node
+  /** The nodes that are shared under `owner` during this attempt only. */
+  sharedUnder (owner: Level | Node): Map<unknown, Node> {
+    const nodes = this.#shared.get(owner) ?? new Map<unknown, Node>()
+    this.#shared.set(owner, nodes)
+    return nodes
   }
 
-  addEdges (node: Node, level: Level, dependencies: readonly unknown[], siteOf: (index: number) => string | undefined): void {
-    for (const [index, dependency] of dependencies.entries()) {
-      const site = siteOf(index)
-      node.edges.push({ node: this.resolve(dependency, { node, level, site }), site })
-    }
+  /** A suggestion scans all bindings, so an attempt makes only so many. */
+  maySuggest (): boolean {
+    return this.#suggestions++ < MAX_SUGGESTIONS
   }
-
-  /** The node that gives a dependency. If there is none, a broken one that knows why. */
-  resolve (dependency: unknown, asker: Asker): Node {
-    if (dependency instanceof Wrapper) {
-      const node = resolveWrapper(this, dependency, asker)
-      if (node.key === undefined) node.wrapper ??= dependency
-      return node
-    }
-    if (!isKey(dependency)) return this.invalid(whyNotAKey(dependency), asker)
-    const node = this.#explicit(dependency, asker) ?? this.graph.overrides.spare(this, dependency, asker.level) ?? implicitNode(this, dependency, asker)
-    if (node === undefined) return this.missing(dependency, asker.level)
-    node.needed = true
-    return node.action.kind === 'context' && node.action.part !== 'signal' ? this.#forHolder(node, node.action.part, asker) : node
-  }
-
-  invalid (problem: Problem, { node, level, site }: Asker): Node {
-    const broken = this.floating('wrapper', '', level)
-    broken.sinkTo(level)
-    const owner = node.element?.target?.kind === 'class' && node.element.target.dependencies !== undefined ? node.element : node.type ?? node
-    return broken.addFlaw({ cause: [owner, `${site?.replace(` of ${node.type?.name}`, '')} ${problem.what}`], describe: (trail) => invalidKey(trail, problem) })
-  }
-
-  #explicit (key: Key, { node: asker, level, skipsDecorators }: Asker): Node | undefined {
-    for (let outer: Level | undefined = level; outer !== undefined; outer = outer.parent) {
-      const decorated = outer === level && skipsDecorators === true ? undefined : outer.decorated.get(key)
-      const node = decorated ?? outer.bindings.get(key) ?? outer.builtIns.get(key)
-      if (node === undefined) continue
-      // What a private module exposes unchanged is the enclosing level's too, so needing it must not draw a just-in-time class inside.
-      const isShared = !asker.pinned && outer.parent?.exposers.get(key) === outer && !outer.parent.decorated.has(key)
-      if (!isShared) return node
-    }
-    return undefined
-  }
-
-  missing (key: Key, level: Level): Node {
-    const known = this.#missing.get(level) ?? new Map<Key, Node>()
-    let node = known.get(key)
-    if (node !== undefined) return node
-
-    node = this.floating('missing', nameOf(key), level)
-    node.action = { kind: 'broken', absent: true }
-    node.sinkTo(level)
-    this.#missing.set(level, known.set(key, node))
-    return node.addFlaw({ cause: [key, 'missing'], describe: (trail, others) => missingBinding(trail, others, absenceOf(key, level), this.guess(key, level)) })
-  }
-
-  /** What the user may have meant by a key. */
-  guess (key: Key, level: Level): Lookalike[] {
-    return this.mayGuess() ? lookalikesOf(key, level) : []
-  }
-
-  /** Each guess reads every name, and whoever needs very many has left out a whole module. */
-  mayGuess (): boolean {
-    return this.#guesses++ < MOST_GUESSES
-  }
-
-  /** `Injector` and `LOGGER` differ with who holds them. */
-  #forHolder (builtIn: Node, part: 'injector' | 'logger', { node: holder, level }: Asker): Node {
-    const node = this.floating('builtIn', builtIn.name, level)
-    node.key = builtIn.key
-    node.action = { kind: 'context', part, holder }
-    return node
-  }
-}
-
-function absenceOf (key: Key, level: Level): Absence {
-  if (!isClass(key)) return key === FASTIFY ? 'fastify' : 'token'
-  return level.chain.some((outer) => outer.explicitOnly) ? 'explicit only' : 'undeclared class'
 }

@@ -1,28 +1,57 @@
-import type { Linker } from './linker.js'
+/** Infers the level of each node that no module binds: the deepest level that gives it anything. */
+import type { Level } from '../model/level.js'
 import type { Node } from '../model/node.js'
-import { spread } from '../model/walks.js'
+import { propagate } from '../model/walks.js'
 
-/**
- * Gives each just-in-time binding its home: the deepest level that gives it anything. It was linked as its asker sees it,
- * which is also how its home sees it. So if the home has that binding already, the two are one, whoever asked first.
- */
-export function place (linker: Linker): void {
-  const derivations = linker.derivations.filter(({ level }) => level.parent !== undefined)
-  if (derivations.length === 0) return
-  spread(linker.nodes, (node, edge) => node.sinkTo(edge.node.level))
+/** Says that the node must live in this level or a deeper one. */
+export interface LevelConstraint {
+  readonly node: Node
+  readonly level: Level
+}
 
-  const twins = new Map<Node, Node>()
-  for (const { level, id, node } of derivations) {
+/** A node in a level's `onDemand` table. */
+export interface OnDemandEntry {
+  readonly level: Level
+  readonly id: object
+  readonly node: Node
+}
+
+/** Sets the levels of linked nodes, and enters each of `entries` in its own level too. Gives the entries that it made. */
+export function place (
+  nodes: readonly Node[],
+  constraints: readonly LevelConstraint[],
+  entries: readonly OnDemandEntry[]
+): OnDemandEntry[] {
+  for (const { node, level } of constraints) moveDown(node, level)
+  const inferred = nodes.filter((node) => !node.hasFixedLevel)
+  propagate(inferred, (node, edge) => moveDown(node, edge.node.level))
+
+  const made: OnDemandEntry[] = []
+  const replacements = new Map<Node, Node>()
+  for (const { level, id, node } of entries) {
     if (node.level === level) continue
-    const twin = node.level.derivedFor(id).get(id)
-    if (twin === undefined) {
-      linker.derive(node.level, id, node)
+    // No level below the node's final one gave it anything, so reuse that level's node for the key if there is one.
+    const existing = node.level.onDemand.get(id)
+    if (existing === undefined) {
+      node.level.onDemand.set(id, node)
+      made.push({ level: node.level, id, node })
     } else {
-      twins.set(node, twin)
-      level.derivedFor(id).set(id, twin)
+      level.onDemand.set(id, existing)
+      replacements.set(node, existing)
     }
   }
-  for (const node of linker.nodes) {
-    for (const edge of node.edges) edge.node = twins.get(edge.node) ?? edge.node
+  if (replacements.size > 0) redirectEdges(nodes, replacements)
+  return made
+}
+
+function moveDown (node: Node, level: Level): boolean {
+  if (node.hasFixedLevel || level.depth <= node.level.depth) return false
+  node.level = level
+  return true
+}
+
+function redirectEdges (nodes: readonly Node[], replacements: ReadonlyMap<Node, Node>): void {
+  for (const node of nodes) {
+    for (const edge of node.allEdges) edge.node = replacements.get(edge.node) ?? edge.node
   }
 }

@@ -1,10 +1,10 @@
-import { Wrapper } from '../../keys/dependency.js'
 import type { Key } from '../../keys/key.js'
 import type { CustomScope } from '../../keys/scopes.js'
 import type { Element, ElementOf } from '../../modules/elements.js'
 import { ElementSet } from '../../modules/merge/element-set.js'
-import type { Node } from './node.js'
 import { SettingSources } from '../../settings/setting-sources.js'
+import type { Node } from './node.js'
+import { OnDemandNodes } from './on-demand.js'
 
 /** One item of `allOf`. */
 export interface Contribution {
@@ -30,10 +30,7 @@ export class Level {
   readonly decorated = new Map<Key, Node>()
   readonly contributions = new Map<Key, Contribution[]>()
   readonly contributionNames = new Map<Key, Map<string, ElementOf<'binding'>>>()
-  /** The bindings that were made on demand, as seen from here. Each lives at its own `level`, which may be an ancestor. */
-  readonly derived = new Map<object, Node>()
-  /** The same for settings, lists and factories. Weak, because a setting with an inline schema is a new wrapper each time. */
-  readonly #wrapped = new WeakMap<object, Node>()
+  readonly onDemand = new OnDemandNodes()
   /** The nodes of `requireBinding` and `requestInjection`, and of the routes that were checked. */
   readonly consumers: Node[] = []
 
@@ -57,11 +54,6 @@ export class Level {
 
   get root (): Level {
     return this.chain[0]
-  }
-
-  /** The table that holds what is derived under `id`. */
-  derivedFor (id: object): WeakMap<object, Node> {
-    return id instanceof Wrapper ? this.#wrapped : this.derived
   }
 
   /** Whether the module that recorded the element is one of this level's too. */

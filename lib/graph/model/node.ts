@@ -1,73 +1,97 @@
-import type { Fault, Trail } from '../../errors/fault.js'
+import type { DependencyPath, Fault } from '../../errors/fault.js'
 import type { Source } from '../../errors/source.js'
 import type { Wrapper } from '../../keys/dependency.js'
 import type { ClassKey, Key } from '../../keys/key.js'
 import { Scopes, type Scope } from '../../keys/scopes.js'
 import type { ScopeFunction } from '../../modules/binder.js'
-import type { Callback, ElementOf } from '../../modules/elements.js'
+import { isOverride, type Callback, type ElementOf } from '../../modules/elements.js'
+import type { Action } from './action.js'
+import type { Cause } from './causes.js'
 import type { Level } from './level.js'
 
-/** Calls a function with what its edges give. Classes, factories, lists, decorators and interceptors all come down to this. */
-export interface Make {
-  readonly kind: 'make'
-  readonly create: Callback
-  readonly withNew?: boolean
-  readonly async?: boolean
-  /** Takes the new object and the values of the edges from `arity` on, which `create` does not get. */
-  readonly fill?: Callback | undefined
-  readonly arity?: number
-  /** Whether `create` takes the arguments of a `factoryOf` call, as an array before the rest. */
-  readonly assisted?: boolean
-}
-
-/** All that the runtime has to know how to do. */
-export type Action =
-  | Make
-  | { readonly kind: 'value', readonly value: unknown }
-  /** Gives what its one edge gives or, if optional, `undefined` for a seed that was not given. */
-  | { readonly kind: 'link', readonly optional?: boolean }
-  | { readonly kind: 'seed', readonly field?: 'request' | 'reply' }
-  /** Its last edges are the options, one for each name. */
-  | { readonly kind: 'choice', readonly pick: Callback, readonly names: readonly string[] }
-  /** Gives a provider or a factory of its one edge, which is followed only when that is called. */
-  | { readonly kind: 'lazy', readonly form: 'provider' | 'factory' }
-  /** Taken from whoever owns the object that `holder` builds. */
-  | { readonly kind: 'context', readonly part: 'injector' | 'logger' | 'signal', readonly holder?: Node }
-  /** Only in a graph that will never run. `absent` means that `optional` may stand in for it. */
-  | { readonly kind: 'broken', readonly absent?: boolean }
-
-/** What the user wrote to get a node. It matters to messages and inspection, and never to the runtime. */
+/** What the user wrote to get a node. Messages, checks and inspection read it, and the runtime does not. */
 export type Origin =
   | 'class' | 'link' | 'value' | 'factory' | 'asyncFactory' | 'provider' | 'seed' | 'choice' | 'invalid'
-  | 'decorator' | 'exposed' | 'setting' | 'fallback' | 'builtIn' | 'missing'
-  /** Something with dependencies but no key: a route, `requireBinding`, `requestInjection`. */
+  | 'decorator' | 'exposed' | 'setting' | 'fastifyDecorator' | 'fallback' | 'builtIn' | 'missing'
+  /** Something that has dependencies but no key, such as a route, `requireBinding` or `requestInjection`. */
   | 'consumer'
-  /** Plumbing that no path shows. */
+  /** A step that the linker adds for a wrapper or a call of `get`. Paths leave it out. */
   | 'wrapper'
 
 /** One dependency of a node. */
 export interface Edge {
   node: Node
-  /** Where the dependency is asked for, such as `parameter 2`. */
+  /** Where the dependency is asked for, such as `parameter 2`. It is only ever shown. */
   readonly site?: string | undefined
 }
 
-/** Something wrong with a node, which can be put into words once the way to it is known. */
-export interface Flaw {
-  /** Flaws with an equal pair have one cause, and make one fault. */
-  readonly cause: readonly [unknown, string]
-  /** `others` are the other steps that need the node. */
-  readonly describe: (trail: Trail, others: Trail) => Fault
-  readonly excusedInToolStage?: boolean
+/** The functions that a binding wants called with its object. */
+export interface Hooks {
+  readonly onStart: Callback | undefined
+  readonly onReady: Callback | undefined
+  readonly onStop: Callback | undefined
+  readonly onCommit: Callback | undefined
+  readonly onRollback: Callback | undefined
+  /** `true` stands for the object's own dispose symbol. */
+  readonly onDispose: Callback | true | undefined
+}
+
+/** Every node without a hook shares this object. */
+export const NO_HOOKS: Hooks = Object.freeze({
+  onStart: undefined,
+  onReady: undefined,
+  onStop: undefined,
+  onCommit: undefined,
+  onRollback: undefined,
+  onDispose: undefined
+})
+
+/** A fault that linking has found. It is worded later, when the path that leads to its node is known. */
+export interface PendingFault {
+  readonly cause: Cause
+  /** `others` are the other dependents of the node. */
+  readonly describe: (path: DependencyPath, others: DependencyPath) => Fault
+  readonly isExcusedInToolStage?: boolean
+}
+
+/** What follows for a node from its dependencies. */
+export interface Analysis {
+  /** The scope in force: the stated one, or that of the target for a node that follows its target. */
+  readonly scope: Scope
+  /** The function that keeps its objects, if that scope is a custom one. */
+  readonly scopeFunction: ScopeFunction | undefined
+  /** The node at the end of its links, whose object it gives. */
+  readonly finalTarget: Node
+  /** The seed without which it has nothing to give: itself, or the one that it links to or decorates. */
+  readonly seed: Node | undefined
+  /** True for `toValue` with no scope, and for a singleton decorator of one. */
+  readonly fitsAnyScope: boolean
+  /** The number of keys in the longest chain that building it follows. */
+  readonly height: number
+  /** Whether building it may wait, even when the singletons that it needs are built. */
+  readonly isAsync: boolean
+  /** Whether it holds a provider, a factory or a task, however indirectly, or is one. */
+  readonly hasLazyEdge: boolean
+  /** The request, keyed and custom scopes whose objects it holds, directly or through transients. */
+  readonly holds: ReadonlySet<Scope>
+  /** The same, and also the scopes whose objects it can get from a provider or a factory. */
+  readonly reaches: ReadonlySet<Scope>
 }
 
 const BROKEN: Action = { kind: 'broken' }
+const NO_EDGES: readonly Edge[] = []
 
-/** One way to get a value: an action, and the nodes whose values it needs. */
+/**
+ * One way to get a value: an action, and the nodes whose values that needs.
+ * Only linking writes its fields. What the checks work out afterwards is in `analysis`.
+ */
 export class Node {
   action: Action = BROKEN
+  /** The dependencies whose values the action takes, in order. */
   readonly edges: Edge[] = []
-  flaws: Flaw[] | undefined
+  /** In a keyed scope, the edge to the key that gives the id. The action does not get that value. */
+  scopeId: Edge | undefined
+  pendingFaults: PendingFault[] | undefined
 
   key: Key | undefined
   source: Source | undefined
@@ -75,75 +99,89 @@ export class Node {
   element: ElementOf<'binding'> | undefined
   /** The class that it builds with `new`. */
   type: ClassKey | undefined
-  /** Set on what a factory builds, which is not its key's binding. */
-  via: 'factoryOf' | undefined
-  /** On a wrapper or a setting, the dependency that asked for it. Only an inspection reads it. */
+  /** Whether it is what a `factoryOf` builds, and so not the binding of its key. */
+  isProduct = false
+  /** The wrapper that asked for it, if it has no key. */
   wrapper: Wrapper | undefined
-  /** What stands for it outside its private module. */
-  exposedAs: Node | undefined
 
-  scope: Scope = Scopes.transient
-  /** Whether it takes the scope of its first edge, once that is known. */
-  followsScope = false
-  keep: ScopeFunction | undefined
+  /** The scope that its binding or its class states. `'of target'` takes that of its first edge, as a decorator does. */
+  statedScope: Scope | 'of target' = Scopes.transient
+  /** The function that `bindScope` gave the stated scope. */
+  statedScopeFunction: ScopeFunction | undefined
   eager = false
-  onStart: Callback | undefined
-  onDispose: Callback | true | undefined
+  hooks: Hooks = NO_HOOKS
 
-  /** Whether it has passed the checks. The fields below are set by them. */
-  checked = false
-  needed = false
-  /** The node at the end of its links, whose object it gives. */
-  giver: Node = this
-  /** The seed without which it has nothing to give: itself, or the one that it links to or decorates. */
-  seed: Node | undefined
-  /** Whether it gives a value that states no scope, or that value decorated once for all. */
-  isUnscoped = false
-  /** The longest chain of keys that building it follows. */
-  height = 0
-  /** Whether building it may wait, once the singletons that it needs are built. */
-  async = false
-  /** Whether it or anything that it holds has a lazy edge. */
-  defers = false
-  /** The first edge toward a request object, or an object of a custom scope, that it would hold. */
-  holdsRequest: Edge | undefined
-  holdsCustom: Edge | undefined
-  /** The first edge toward a request object, counting lazy edges too. */
-  reachesRequest: Edge | undefined
+  #analysis: Analysis | undefined
 
-  /** A node that is not `pinned` sinks to the deepest level of what it needs. */
-  constructor (readonly origin: Origin, readonly name: string, public level: Level, readonly pinned: boolean) {}
+  /** A node without a fixed level starts in the root, and `place` then infers its level from what it needs. */
+  constructor (readonly origin: Origin, readonly name: string, public level: Level, readonly hasFixedLevel: boolean) {}
 
-  /** The edges that are followed when it is built. */
-  get eagerEdges (): readonly Edge[] {
-    return this.action.kind === 'lazy' ? [] : this.edges
+  /** Every node of an `Addition` that the graph has kept has one. */
+  get analysis (): Analysis {
+    return this.#analysis as Analysis
   }
 
-  /** Whether it only hands on the binding of the same key that its first edge leads to. */
+  get isAnalyzed (): boolean {
+    return this.#analysis !== undefined
+  }
+
+  /** Stores the analysis, or drops it when the addition is rolled back. */
+  setAnalysis (analysis: Analysis | undefined): void {
+    this.#analysis = analysis
+  }
+
+  /** Whether its edge is followed only when the provider, factory or task that it gives is called. */
+  get isLazy (): boolean {
+    return this.action.kind === 'lazy' || this.action.kind === 'task'
+  }
+
+  /** The edges whose values are needed to build it. */
+  get eagerEdges (): readonly Edge[] {
+    return this.isLazy ? NO_EDGES : this.edges
+  }
+
+  /** Its edges, followed by the one to its scope's id. */
+  get allEdges (): readonly Edge[] {
+    return this.scopeId === undefined ? this.edges : [...this.edges, this.scopeId]
+  }
+
+  /** Every edge that is followed before it exists, which includes the one to its scope's id. */
+  get blockingEdges (): readonly Edge[] {
+    return this.isLazy ? NO_EDGES : this.allEdges
+  }
+
+  /** Whether its first edge leads to another node of the same key, which it decorates or exposes. */
   get isRelay (): boolean {
     return this.origin === 'decorator' || this.origin === 'exposed'
   }
 
-  addFlaw (flaw: Flaw): this {
-    (this.flaws ??= []).push(flaw)
+  /** Whether only `factoryOf` can build it, since its caller gives some of the arguments. */
+  get isAssisted (): boolean {
+    return this.action.kind === 'make' && this.action.assisted === true
+  }
+
+  /** Whether it is a `toValue` binding, whose object exists before the injector does. */
+  get isValueBinding (): boolean {
+    return this.origin === 'value'
+  }
+
+  /** Whether it gives a key its value for the user, and is neither built in nor a relay. */
+  get isUserBinding (): boolean {
+    return this.key !== undefined && this.origin !== 'builtIn' && !this.isRelay
+  }
+
+  /** Whether paths leave it out, because the user wrote no key for it. */
+  get isHidden (): boolean {
+    return this.origin === 'wrapper'
+  }
+
+  get isOverride (): boolean {
+    return this.element !== undefined && isOverride(this.element)
+  }
+
+  addFault (fault: PendingFault): this {
+    this.pendingFaults ??= []
+    this.pendingFaults.push(fault)
     return this
   }
-
-  /** Moves it down to `level`, if that is deeper. */
-  sinkTo (level: Level): boolean {
-    if (this.pinned || level.depth <= this.level.depth) return false
-    this.level = level
-    return true
-  }
-}
-
-/** Whether the node at `index` of a chain appears in paths. */
-export function isShown (chain: readonly Node[], index: number): boolean {
-  const node = chain[index]
-  return node.origin !== 'wrapper' && !(node.isRelay && chain[index + 1] === node.edges[0]?.node)
-}
-
-/** The names of the keys along a chain of nodes. */
-export function pathOf (chain: readonly Node[]): string[] {
-  return chain.filter((node, index) => isShown(chain, index) && node.origin !== 'consumer').map((node) => node.name)
 }

@@ -1,26 +1,45 @@
-/** Walks over the graph, none of them recursive. */
+/** Walks over the graph. None is recursive, so no chain of dependencies can overflow the stack. */
 import { append } from '../../collections/append.js'
 import type { Edge, Node } from './node.js'
 
-/** Everything that the roots lead to and that has not been checked yet, the roots first. */
-export function uncheckedFrom (roots: Iterable<Node>): Node[] {
+/** The nodes that the edges lead to. */
+export function targetsOf (edges: readonly Edge[]): Node[] {
+  return edges.map((edge) => edge.node)
+}
+
+/** The roots, followed by every node that they lead to and that no earlier addition has analyzed. */
+export function newNodesFrom (roots: Iterable<Node>): Node[] {
   const found = new Set(roots)
   for (const node of found) {
-    for (const edge of node.edges) if (!edge.node.checked) found.add(edge.node)
+    for (const edge of node.allEdges) {
+      if (!edge.node.isAnalyzed) found.add(edge.node)
+    }
   }
   return [...found]
 }
 
-/** Offers every edge to `flow`, and again whenever its target changes, until nothing does. `flow` says if it changed the node. */
-export function spread (nodes: readonly Node[], flow: (node: Node, edge: Edge) => boolean): void {
-  const changed = nodes.filter((node) => node.edges.reduce((any, edge) => flow(node, edge) || any, false))
-  if (changed.length === 0) return
-  const dependents = new Map<Node, Array<[Node, Edge]>>()
+/**
+ * Passes a property from dependencies up to their dependents, until nothing changes.
+ * `update` is called for every edge, and again whenever its target has changed. It says whether it changed the node.
+ */
+export function propagate (nodes: readonly Node[], update: (node: Node, edge: Edge) => boolean): void {
+  const changed = new Set<Node>()
   for (const node of nodes) {
-    for (const edge of node.edges) append(dependents, edge.node, [node, edge])
+    for (const edge of node.allEdges) {
+      if (update(node, edge)) changed.add(node)
+    }
+  }
+  if (changed.size === 0) return
+
+  const incoming = new Map<Node, Array<[Node, Edge]>>()
+  for (const node of nodes) {
+    for (const edge of node.allEdges) append(incoming, edge.node, [node, edge])
   }
   for (const target of changed) {
-    for (const [node, edge] of dependents.get(target) ?? []) if (flow(node, edge)) changed.push(node)
+    changed.delete(target)
+    for (const [node, edge] of incoming.get(target) ?? []) {
+      if (update(node, edge)) changed.add(node)
+    }
   }
 }
 
@@ -34,7 +53,11 @@ interface Visit {
 }
 
 /** Tarjan's strongly connected components, dependencies first. A component of several nodes is a cycle. */
-export function componentsOf (starts: Iterable<Node>, edgesOf: (node: Node) => readonly Edge[], includes: (node: Node) => boolean): Node[][] {
+export function componentsOf (
+  starts: Iterable<Node>,
+  edgesOf: (node: Node) => readonly Edge[],
+  includes: (node: Node) => boolean
+): Node[][] {
   const components: Node[][] = []
   const visits = new Map<Node, Visit>()
   const open: Visit[] = []

@@ -1,38 +1,39 @@
 /** Nodes for what has dependencies but no key: a call of `get`, a route, an object that someone else built. */
 import { membersOf, type Member } from '../../declare/members.js'
-import { lineageOf, notesOn } from '../../declare/notes.js'
-import type { Problem } from '../../errors/module-faults.js'
+import { lineageOf, usesOn } from '../../declare/decorator-uses.js'
+import type { FaultText } from '../../errors/module-faults.js'
+import { classOf } from '../../errors/opaque.js'
 import type { Source } from '../../errors/source.js'
 import { nameOf, type ClassKey } from '../../keys/key.js'
 import { Scopes } from '../../keys/scopes.js'
 import type { ElementOf } from '../../modules/elements.js'
-import { linkMembers } from './class-nodes.js'
-import type { Level } from '../model/level.js'
 import type { Linker } from '../link/linker.js'
+import { MAKE_LIST } from '../model/action.js'
+import type { Level } from '../model/level.js'
 import type { Node } from '../model/node.js'
-import { refuse } from '../model/refuse.js'
+import { linkMembers, refuseClass } from './class-nodes.js'
 
 /** Makes the node that a use of the injector starts from. */
 export type Entry = (linker: Linker) => Node
 
-/** Gives the dependency. */
+/** An entry that gives the dependency. */
 export function dependencyEntry (level: Level, dependency: unknown): Entry {
   return (linker) => linkTo(linker, linker.consumer(level), dependency)
 }
 
-/** Gives an array of the dependencies. */
+/** An entry that gives an array of the dependencies. */
 export function listEntry (level: Level, dependencies: readonly unknown[], name?: string, source?: Source): Entry {
   return (linker) => {
     const node = linker.consumer(level, name, source)
-    node.action = { kind: 'make', create: (...values: unknown[]) => values }
+    node.action = MAKE_LIST
     linker.later(() => linker.addEdges(node, level, dependencies, (index) => `dependency ${index + 1}`))
     return node
   }
 }
 
-/** Gives a function that fills the members of one object of the class. */
+/** An entry that gives a function which fills the members of one object of the class. */
 export function membersEntry (level: Level, type: ClassKey): Entry {
-  return (linker) => membersNode(linker, linker.consumer(level, nameOf(type)), type, instanceMembers, (fill) => fill)
+  return (linker) => membersNode(linker, linker.consumer(level, nameOf(type)), type, false, (fill) => fill)
 }
 
 /** Fails the boot unless the dependency of a `requireBinding` can be given. */
@@ -40,28 +41,20 @@ export function requirementNode (linker: Linker, level: Level, element: ElementO
   return linkTo(linker, linker.consumer(level, 'requireBinding()', element.source), element.dependency)
 }
 
-/** Fills an object at boot or, one by one, the static members of a class and its bases. Each is filled once, however often that is requested. */
-export function injectionNodes (linker: Linker, level: Level, { target, isStatic, source }: ElementOf<'injection'>): Node[] {
-  const holders: object[] = isStatic ? lineageOf(target) : [target]
-  return holders.filter((holder) => !level.chain.some((outer) => outer.injected.has(holder))).map((holder) => {
-    const type = (isStatic ? holder : holder.constructor ?? Object) as ClassKey
-    const node = linker.consumer(level, nameOf(type), source)
-    node.scope = Scopes.singleton
-    node.eager = true
+/** Nodes that fill an object at boot, or the static members of a class and its bases. Each is filled only once. */
+export function injectionNodes (linker: Linker, level: Level, element: ElementOf<'injection'>): Node[] {
+  const { target, isStatic, source } = element
+  const nodes: Node[] = []
+  for (const holder of isStatic ? lineageOf(target) : [target]) {
+    if (level.chain.some((outer) => outer.injected.has(holder))) continue
     level.injected.add(holder)
-    return membersNode(linker, node, type, isStatic ? ownStaticMembers : instanceMembers, (fill) => fill(holder))
-  })
-}
-
-type ReadMembers = (type: ClassKey, problems: Problem[]) => Member[]
-
-function instanceMembers (type: ClassKey, problems: Problem[]): Member[] {
-  return membersOf(type, false, problems)
-}
-
-function ownStaticMembers (type: ClassKey, problems: Problem[]): Member[] {
-  const own = notesOn(type).filter(({ decorator, isStatic }) => decorator === 'inject' && isStatic === true)
-  return membersOf(type, true, problems).filter(({ name, access }) => own.some((note) => note.name === name && note.access === access))
+    const type = (isStatic ? holder : classOf(holder) ?? Object) as ClassKey
+    const node = linker.consumer(level, nameOf(type), source)
+    node.statedScope = Scopes.singleton
+    node.eager = true
+    nodes.push(membersNode(linker, node, type, isStatic, (fill) => fill(holder)))
+  }
+  return nodes
 }
 
 function linkTo (linker: Linker, node: Node, dependency: unknown): Node {
@@ -70,12 +63,22 @@ function linkTo (linker: Linker, node: Node, dependency: unknown): Node {
   return node
 }
 
-function membersNode (linker: Linker, node: Node, type: ClassKey, read: ReadMembers, use: (fill: (target: object) => unknown) => unknown): Node {
+/** Takes the function that fills an object, and gives the node's value. */
+type UseFill = (fill: (target: object) => unknown) => unknown
+
+function membersNode (linker: Linker, node: Node, type: ClassKey, isStatic: boolean, use: UseFill): Node {
   linker.later(() => {
-    const problems: Problem[] = []
-    const fill = linkMembers(linker, node, node.level, type, read(type, problems))
-    for (const problem of problems) refuse(node, problem, type)
+    const mistakes: FaultText[] = []
+    const members = isStatic ? ownStaticMembers(type, mistakes) : membersOf(type, false, mistakes)
+    const fill = linkMembers(linker, node, node.level, type, members)
+    refuseClass(node, type, isStatic ? 'static members' : 'declaration', mistakes)
     node.action = { kind: 'make', create: (...values: unknown[]) => use((target) => fill?.(target, ...values)) }
   })
   return node
+}
+
+function ownStaticMembers (type: ClassKey, mistakes: FaultText[]): Member[] {
+  const own = usesOn(type).filter(({ decorator, isStatic }) => decorator === 'inject' && isStatic === true)
+  const isOwn = ({ name, access }: Member): boolean => own.some((use) => use.name === name && use.access === access)
+  return membersOf(type, true, mistakes).filter(isOwn)
 }

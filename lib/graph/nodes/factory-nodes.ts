@@ -1,14 +1,16 @@
-/** Reduces `factoryOf(K)` to a lazy node over what it builds, its *product*. */
+/** Reduces `factoryOf(K)` to a lazy node over the class that it builds, which is called its product. */
 import { declarationOf } from '../../declare/declaration.js'
+import { factoryOfNoClass } from '../../errors/link-faults.js'
 import { isClass, isKey, nameOf, type ClassKey, type Key } from '../../keys/key.js'
 import { Scopes } from '../../keys/scopes.js'
-import { factoryOf } from '../../keys/wrappers.js'
-import { linkClass } from './class-nodes.js'
-import type { Level } from '../model/level.js'
-import type { Asker, Linker } from '../link/linker.js'
-import type { Node } from '../model/node.js'
-import { targetOf } from '../../modules/merge/same-binding.js'
 import { unwrap } from '../../keys/unwrap.js'
+import { factoryOf } from '../../keys/wrappers.js'
+import { targetOf } from '../../modules/merge/same-binding.js'
+import { invalidNode, missingNode } from '../link/broken-nodes.js'
+import type { Dependent, Linker } from '../link/linker.js'
+import type { Level } from '../model/level.js'
+import { NO_HOOKS, type Node } from '../model/node.js'
+import { linkClass } from './class-nodes.js'
 
 /** A class to build, and the level whose bindings it sees. */
 interface Product {
@@ -19,44 +21,53 @@ interface Product {
   readonly dependencies?: readonly unknown[] | undefined
 }
 
-/** Gives a function that builds anew, on each call, the class that the key is bound to or else the key's own. */
-export function factoryNode (linker: Linker, key: Key, asker: Asker): Node {
-  const from = outermostView(key, asker.level)
+/** Gives a function that builds a new object on each call: of the class that the key is bound to, or else of the key. */
+export function factoryNode (linker: Linker, key: Key, dependent: Dependent): Node {
+  const { level } = dependent
+  const from = outermostView(key, level)
   const binding = bindingOf(linker, key, from)
   const product = findProduct(linker, key, from)
-  if (product === undefined && binding !== undefined) {
-    return linker.invalid({ what: `factoryOf(${nameOf(key)}), but that key is not bound to a class`, fix: `Bind it with toClass, or ask for provider(${nameOf(key)}).` }, asker)
-  }
-  // Past a link or an exposure the product may be hidden, so the factory lives with the binding that led there.
+  if (product === undefined && binding !== undefined) return invalidNode(linker, factoryOfNoClass(nameOf(key)), dependent)
+
+  // A product behind a link or an exposure may be hidden, so its factory lives with the binding that leads there.
   const isDirect = product === undefined || (product.key === key && product.level === from)
-  const node = isDirect || binding?.pinned !== true ? linker.floating('wrapper', '', asker.level) : linker.consumer(binding.level)
+  const node = !isDirect && binding?.hasFixedLevel === true
+    ? linker.consumer(binding.level)
+    : linker.inferredNode('wrapper', '', level)
   node.action = { kind: 'lazy', form: 'factory' }
-  node.edges.push({ node: product === undefined ? linker.missing(key, asker.level) : productNode(linker, product) })
+  node.edges.push({ node: product === undefined ? missingNode(linker, key, level) : productNode(linker, product) })
   return node
 }
 
-/** An exposed key is followed from outside, so that its factory does not draw a just-in-time class into the private module. */
+/** An exposed key is followed from outside, or its factory would draw a just-in-time class into the private module. */
 function outermostView (key: Key, level: Level): Level {
   const [, owner] = level.find((outer) => outer.bindings.get(key)) ?? []
   return owner !== undefined && owner.parent?.exposers.get(key) === owner ? outermostView(key, owner.parent) : level
 }
 
 function bindingOf (linker: Linker, key: Key, level: Level): Node | undefined {
-  return level.find((outer) => outer.bindings.get(key))?.[0] ?? linker.graph.overrides.spare(linker, key, level)
+  const [binding] = level.find((outer) => outer.bindings.get(key)) ?? []
+  return binding ?? linker.pendingOverride(key, level)
 }
 
 /** Follows links and exposures to the last class on the way. */
 function findProduct (linker: Linker, start: Key, from: Level): Product | undefined {
   const passed = new Set<Node>()
   let found: Product | undefined
-  for (let key: unknown = start, level = from; isKey(key);) {
+  let key: unknown = start
+  let level = from
+  while (isKey(key)) {
     const binding = bindingOf(linker, key, level)
+    if (binding !== undefined) linker.needed.add(binding)
     const target = binding?.element === undefined ? undefined : targetOf(binding.element)
-    if (binding !== undefined) binding.needed = true
-    const home = binding?.pinned === true ? binding.level : level
+    const home = binding?.hasFixedLevel === true ? binding.level : level
     if (target?.kind === 'class') return { key, type: target.type, level: home, binding, dependencies: target.dependencies }
-    if (isClass(key) && (declarationOf(key).declared || (binding === undefined && passed.size > 0))) found = { key, type: key, level }
+
+    // A class that a link names can be built even if it declares nothing.
+    const isNamedByLink = binding === undefined && passed.size > 0
+    if (isClass(key) && (isNamedByLink || declarationOf(key).declared)) found = { key, type: key, level }
     if (binding === undefined || passed.has(binding)) break
+
     passed.add(binding)
     level = home.exposers.get(key) ?? home
     if (target !== undefined) key = target.kind === 'link' ? unwrap(target.dependency, ['forward']) : undefined
@@ -68,18 +79,19 @@ function productNode (linker: Linker, { key, type, level, binding, dependencies 
   // A token that is bound to nothing has a fault of its own.
   if (!isClass(type)) return linker.nothing(level)
   const id = factoryOf(key)
-  const known = level.derivedFor(id).get(id)
+  const known = level.onDemand.get(id)
   if (known !== undefined) return known
 
-  const node = linker.floating('class', nameOf(key), level)
+  const node = linker.inferredNode('class', nameOf(key), level)
   node.key = key
-  node.via = 'factoryOf'
+  node.isProduct = true
   if (binding !== undefined) {
+    const { onDispose } = binding.hooks
     node.element = binding.element
     node.source = binding.source
-    node.onDispose = binding.onDispose
-    node.sinkTo(binding.level)
+    node.hooks = onDispose === undefined ? NO_HOOKS : { ...NO_HOOKS, onDispose }
+    linker.requireLevel(node, binding.level)
   }
-  linker.later(() => linkClass(linker, node, level, type as ClassKey, dependencies, Scopes.transient))
-  return linker.derive(level, id, node)
+  linker.later(() => linkClass(linker, node, level, type as ClassKey, { dependencies, scope: Scopes.transient }))
+  return linker.addOnDemand(level, id, node)
 }

@@ -1,85 +1,93 @@
 /** The nodes of keys that no module binds: just-in-time classes, and what a fallback gives. */
-import { declarationOf } from '../../declare/declaration.js'
-import { describeError } from '../../errors/fault.js'
-import { duplicateBinding } from '../../errors/module-faults.js'
-import { isClass, nameOf, type Key } from '../../keys/key.js'
+import { declarationOf, type Declaration } from '../../declare/declaration.js'
+import { competingFallbacks, fallbackThrew } from '../../errors/link-faults.js'
+import { isClass, nameOf, type ClassKey, type Key } from '../../keys/key.js'
 import type { Fallback } from '../../modules/binder.js'
-import type { ElementOf } from '../../modules/elements.js'
-import { linkClass } from './class-nodes.js'
-import { linkScope } from '../model/custom-scopes.js'
-import { refuseMarks } from './interception.js'
+import { isOverride, outranks, type ElementOf } from '../../modules/elements.js'
+import type { Dependent, Linker } from '../link/linker.js'
+import { linkScope } from '../link/scopes.js'
+import type { Action } from '../model/action.js'
 import type { Level } from '../model/level.js'
-import type { Asker, Linker } from '../link/linker.js'
-import type { Action, Node } from '../model/node.js'
+import { refuseMarks } from '../model/markers.js'
+import type { Node } from '../model/node.js'
 import { refuse } from '../model/refuse.js'
+import { linkClass } from './class-nodes.js'
 
 /** The node of a key with no explicit binding, if anything can give it. */
-export function implicitNode (linker: Linker, key: Key, { node: dependent, level, isLink }: Asker): Node | undefined {
-  const strict = isLink === true ? undefined : level.chain.find((outer) => outer.explicitOnly)
-  const known = level.derived.get(key)
-  if (known !== undefined && (strict === undefined || known.origin === 'fallback')) return known
+export function implicitNode (linker: Linker, key: Key, { node: holder, level, isLink }: Dependent): Node | undefined {
+  const forbiddingLevel = isLink === true ? undefined : level.chain.find((outer) => outer.explicitOnly)
+  const known = level.onDemand.get(key)
+  if (known !== undefined && (forbiddingLevel === undefined || known.origin === 'fallback')) return known
 
   const declaration = isClass(key) ? declarationOf(key) : undefined
-  const namer = declaration?.declared === true ? level.root : level.chain.find((outer) => outer.linkedClasses.has(key))
-  if (!isClass(key) || namer === undefined) {
+  const declaringLevel = declaration?.declared === true
+    ? level.root
+    : level.chain.find((outer) => outer.linkedClasses.has(key))
+  if (declaration === undefined || declaringLevel === undefined) {
     const node = fallbackNode(linker, key, level)
-    return node === undefined ? undefined : linker.derive(level, key, node)
+    return node === undefined ? undefined : linker.addOnDemand(level, key, node)
   }
-  if (strict !== undefined) {
-    // The levels above would have built the class, so they must not share a dependent that goes without it.
-    dependent.sinkTo(strict)
+  if (forbiddingLevel !== undefined) {
+    // That level forbids just-in-time classes and its ancestors do not, so they cannot share the dependent.
+    linker.requireLevel(holder, forbiddingLevel)
     return fallbackNode(linker, key, level)
   }
 
-  const node = linker.floating('class', nameOf(key), level)
-  node.key = key
-  node.sinkTo(namer)
-  linker.later(() => {
-    linkClass(linker, node, level, key, undefined, undefined, declaration)
-    linkScope(node, level)
-  })
-  return linker.derive(level, key, node)
+  const node = justInTimeNode(linker, key as ClassKey, level, declaration)
+  linker.requireLevel(node, declaringLevel)
+  return linker.addOnDemand(level, key, node)
 }
 
+function justInTimeNode (linker: Linker, type: ClassKey, level: Level, declaration: Declaration): Node {
+  const node = linker.inferredNode('class', nameOf(type), level)
+  node.key = type
+  linker.later(() => {
+    linkClass(linker, node, level, type, {}, declaration)
+    linkScope(linker, node, level)
+  })
+  return node
+}
+
+/** A fallback that has the key, or that threw when it was asked. */
 interface Answer {
   readonly element: ElementOf<'fallback'>
-  readonly thrown?: string
+  readonly failure?: { readonly error: unknown }
 }
 
 function fallbackNode (linker: Linker, key: Key, level: Level): Node | undefined {
   const [answers, owner] = level.find((outer) => answersOf(outer, key)) ?? []
   if (answers === undefined) return undefined
-  const [{ element }] = answers
-  const node = linker.floating('fallback', nameOf(key), level)
+  const { element } = answers.reduce((best, other) => outranks(other.element, best.element) ? other : best)
+  const node = linker.inferredNode('fallback', nameOf(key), level)
   node.key = key
   node.source = element.source
   node.action = askBridge(element.bridge, key)
-  node.sinkTo(owner ?? level)
+  linker.requireLevel(node, owner ?? level)
 
-  const failed = answers.find(({ thrown }) => thrown !== undefined)
-  const rival = answers.find((other) => other.element.bridge !== element.bridge && other.element.rank === element.rank)
+  const failed = answers.find(({ failure }) => failure !== undefined)
+  const competing = answers.find((other) => other.element.bridge !== element.bridge && !outranks(element, other.element))
   if (failed !== undefined) {
-    const fix = 'It is asked about every key that has no binding, and must answer false for those it does not know.'
-    refuse(node, { what: "made a fallback's has() throw", detail: failed.thrown, fix }, failed.element, 'threw')
-  } else if (rival !== undefined) {
-    const fix = 'Two fallbacks have it. Let one has() answer false, or bind the key.'
-    node.addFlaw({ cause: [key, 'duplicate'], describe: () => duplicateBinding(nameOf(key), element.source, rival.element.source, fix) })
-  } else if (element.rank === 0) {
-    refuseMarks(node, 'comes from a fallback')
+    refuse(node, [failed.element, 'threw'], fallbackThrew(failed.failure?.error))
+  } else if (competing !== undefined) {
+    const fault = competingFallbacks(nameOf(key), element.source, competing.element.source)
+    node.addFault({ cause: [key, 'duplicate'], describe: () => fault })
+  } else if (!isOverride(element)) {
+    refuseMarks(node, 'fallback')
   }
   return node
 }
 
-/** The level's own fallbacks that have the key, those of overrides first. */
+/** The answers of the level's own fallbacks, if there are any. */
 function answersOf ({ fallbacks }: Level, key: Key): Answer[] | undefined {
-  const answers = fallbacks.flatMap((element): Answer | Answer[] => {
+  const answers: Answer[] = []
+  for (const element of fallbacks) {
     try {
-      return element.bridge.has(key) ? { element } : []
+      if (element.bridge.has(key)) answers.push({ element })
     } catch (error) {
-      return { element, thrown: describeError(error) }
+      answers.push({ element, failure: { error } })
     }
-  })
-  return answers.length === 0 ? undefined : answers.sort((a, b) => b.element.rank - a.element.rank)
+  }
+  return answers.length === 0 ? undefined : answers
 }
 
 function askBridge (bridge: Fallback, key: Key): Action {

@@ -1,90 +1,130 @@
 /** Reduces each wrapper to a node. */
-import { describeError, describeType } from '../../errors/fault.js'
 import { wrappersTooDeep } from '../../errors/graph-faults.js'
-import { Wrapper } from '../../keys/dependency.js'
+import {
+  forwardOfNoFunction, forwardThrew, keyWanted, MISPLACED_ASSISTED, unnamedDecoration, wrapperInsideOut
+} from '../../errors/link-faults.js'
+import { FASTIFY } from '../../keys/built-in-keys.js'
+import { isWrapper, type Wrapper } from '../../keys/dependency.js'
 import { isKey, whyNotAKey, type Key } from '../../keys/key.js'
-import { allOf, mapOf } from '../../keys/wrappers.js'
-import type { Callback } from '../../modules/elements.js'
-import { factoryNode } from './factory-nodes.js'
-import type { Level } from '../model/level.js'
-import type { Asker, Linker } from '../link/linker.js'
-import type { Action, Node } from '../model/node.js'
-import { settingNode } from './setting-nodes.js'
 import { MAX_WRAPPING } from '../../keys/unwrap.js'
+import { allOf, mapOf } from '../../keys/wrappers.js'
+import { invalidNode } from '../link/broken-nodes.js'
+import type { Dependent, Linker } from '../link/linker.js'
+import { MAKE_LIST, type Action, type Make } from '../model/action.js'
+import type { Level } from '../model/level.js'
+import type { Node } from '../model/node.js'
+import { factoryNode } from './factory-nodes.js'
+import { settingNode } from './setting-nodes.js'
+import { taskNode } from './task-nodes.js'
 
-const MISPLACED_ASSISTED = { what: 'assisted(), where no caller can fill it', fix: 'It belongs directly in the inject list of a class that is built through factoryOf(Class).' }
+const ENDLESS = Symbol('a wrapping without end')
 
 /** The node that gives what the wrapper stands for. */
-export function resolveWrapper (linker: Linker, wrapper: Wrapper, outer: Asker): Node {
-  const asker = { ...outer, nesting: (outer.nesting ?? 0) + 1 }
-  const { level } = asker
-  if (asker.nesting > MAX_WRAPPING) return linker.floating('wrapper', '', level).addFlaw({ cause: [asker.node, 'nesting'], describe: wrappersTooDeep })
+export function wrapperNode (linker: Linker, wrapper: Wrapper, outer: Dependent): Node {
+  const nesting = (outer.nesting ?? 0) + 1
+  const dependent = { ...outer, nesting }
+  const { level } = dependent
+  if (nesting > MAX_WRAPPING) return endlessNode(linker, dependent)
 
   switch (wrapper.kind) {
     case 'forward':
-      return lookUp(linker, wrapper, asker, (dependency) => linker.resolve(dependency, asker))
+      return lookUp(linker, wrapper, dependent, (dependency) => linker.resolve(dependency, dependent))
     case 'provider':
-      return over(linker, level, { kind: 'lazy', form: 'provider' }, [linker.resolve(wrapper.inner, asker)])
-    case 'optional': {
-      const target = linker.resolve(wrapper.inner, asker)
-      return isAbsent(target) ? linker.nothing(level) : over(linker, level, { kind: 'link', optional: true }, [target])
-    }
+      return hiddenNode(linker, level, { kind: 'lazy', form: 'provider' }, [linker.resolve(wrapper.inner, dependent)])
+    case 'optional':
+      return optionalNode(linker, level, linker.resolve(wrapper.inner, dependent))
     case 'allOf':
     case 'mapOf':
-      return withKey(linker, wrapper, wrapper.inner, asker, (key) => contributionsNode(linker, level, key, wrapper.kind === 'mapOf'))
+      return withKey(linker, wrapper, dependent, (key) => contributionsNode(linker, level, key, wrapper.kind === 'mapOf'))
     case 'factoryOf':
-      return withKey(linker, wrapper, wrapper.inner, asker, (key) => factoryNode(linker, key, asker))
+      return withKey(linker, wrapper, dependent, (key) => factoryNode(linker, key, dependent))
     case 'setting':
-      return settingNode(linker, wrapper, asker)
+      return settingNode(linker, wrapper, dependent)
+    case 'fastifyDecorator':
+      return decorationNode(linker, wrapper, dependent)
+    case 'task':
+      // Endless tasks can branch, so stop at the first that is too deep and do not follow every branch that far.
+      return linker.sharedUnder(dependent.node).get(ENDLESS) ?? taskNode(linker, wrapper, dependent)
     case 'assisted':
-      return linker.invalid(MISPLACED_ASSISTED, asker)
+      return invalidNode(linker, MISPLACED_ASSISTED, dependent)
   }
 }
 
-function over (linker: Linker, level: Level, action: Action, targets: readonly Node[]): Node {
-  const node = linker.floating('wrapper', '', level)
+function endlessNode (linker: Linker, { node: holder, level }: Dependent): Node {
+  const node = linker.inferredNode('wrapper', '', level)
+  linker.sharedUnder(holder).set(ENDLESS, node)
+  return node.addFault({ cause: [holder, 'nesting'], describe: wrappersTooDeep })
+}
+
+function hiddenNode (linker: Linker, level: Level, action: Action, targets: readonly Node[]): Node {
+  const node = linker.inferredNode('wrapper', '', level)
   node.action = action
   for (const target of targets) node.edges.push({ node: target })
   return node
 }
 
-/** Its askers share it, or many of them and many contributions would make the product of the two in edges. */
-function contributionsNode (linker: Linker, level: Level, key: Key, isMap: boolean): Node {
-  const id = isMap ? mapOf(key) : allOf(key)
-  const known = level.derivedFor(id).get(id)
-  if (known !== undefined) return known
-  const all = level.chain.flatMap((outer) => outer.contributions.get(key) ?? []).filter(({ element }) => !isMap || element.name !== undefined)
-  const create = isMap ? mapMaker(all.map(({ element }) => element.name)) : listOf
-  return linker.derive(level, id, over(linker, level, { kind: 'make', create }, all.map(({ node }) => node)))
-}
-
-function listOf (...values: unknown[]): unknown[] {
-  return values
-}
-
-function mapMaker (names: readonly unknown[]): Callback {
-  return (...values: unknown[]) => new Map(names.map((name, index) => [name, values[index]]))
+function optionalNode (linker: Linker, level: Level, target: Node): Node {
+  if (isAbsent(target)) return linker.nothing(level)
+  // Whether the instance has the property is known only at run time. Each use of a decoration has its own node.
+  if (target.action.kind === 'decoration') target.action = { ...target.action, optional: true }
+  return hiddenNode(linker, level, { kind: 'link', optional: true }, [target])
 }
 
 function isAbsent ({ action, edges }: Node): boolean {
-  return action.kind === 'lazy' ? isAbsent(edges[0].node) : action.kind === 'broken' && action.absent === true
+  if (action.kind === 'lazy' || action.kind === 'decoration') return isAbsent(edges[0].node)
+  return action.kind === 'broken' && action.absent === true
 }
 
-function lookUp (linker: Linker, { inner }: Wrapper, asker: Asker, use: (dependency: unknown) => Node): Node {
-  if (typeof inner !== 'function') return linker.invalid({ what: `forward() of ${describeType(inner)}`, fix: 'It takes a function: forward(() => Key).' }, asker)
+function decorationNode (linker: Linker, wrapper: Wrapper, dependent: Dependent): Node {
+  const { inner: name } = wrapper
+  const isName = typeof name === 'symbol' || (typeof name === 'string' && name !== '')
+  if (!isName) return invalidNode(linker, unnamedDecoration(name), dependent)
+
+  const { node: holder, level } = dependent
+  const node = linker.inferredNode('fastifyDecorator', wrapper.name, level)
+  node.action = { kind: 'decoration', name }
+  node.edges.push({ node: linker.resolve(FASTIFY, { node: holder, level }) })
+  return node
+}
+
+/** There is one node for each key and level, so N dependents and M contributions cost N + M edges, and not N × M. */
+function contributionsNode (linker: Linker, level: Level, key: Key, isMap: boolean): Node {
+  const id = isMap ? mapOf(key) : allOf(key)
+  const known = level.onDemand.get(id)
+  if (known !== undefined) return known
+
+  const all = level.chain.flatMap((outer) => outer.contributions.get(key) ?? [])
+  const included = isMap ? all.filter(({ element }) => element.name !== undefined) : all
+  const action = isMap ? makeMap(included.map(({ element }) => element.name)) : MAKE_LIST
+  return linker.addOnDemand(level, id, hiddenNode(linker, level, action, included.map(({ node }) => node)))
+}
+
+function makeMap (names: readonly unknown[]): Make {
+  const create = (values: unknown[]): unknown => new Map(names.map((name, index) => [name, values[index]]))
+  return { kind: 'make', create, takesArray: true }
+}
+
+/** Calls the function of a `forward`, and passes on what it returns. */
+function lookUp (linker: Linker, { inner }: Wrapper, dependent: Dependent, use: (dependency: unknown) => Node): Node {
+  if (typeof inner !== 'function') return invalidNode(linker, forwardOfNoFunction(inner), dependent)
   let dependency: unknown
   try {
     dependency = inner()
   } catch (error) {
-    return linker.invalid({ what: 'a forward() whose function threw', detail: describeError(error), fix: 'Write forward(() => Key), and create the injector after every file has loaded.' }, asker)
+    return invalidNode(linker, forwardThrew(error), dependent)
   }
   return use(dependency)
 }
 
-/** For the wrappers that are about a key itself, and not about what it gives. */
-function withKey (linker: Linker, wrapper: Wrapper, inner: unknown, asker: Asker, use: (key: Key) => Node, nesting = 0): Node {
-  if (isKey(inner)) return use(inner)
-  if (!(inner instanceof Wrapper)) return linker.invalid(whyNotAKey(inner), asker)
-  if (inner.kind === 'forward' && nesting < MAX_WRAPPING) return lookUp(linker, inner, asker, (found) => withKey(linker, wrapper, found, asker, use, nesting + 1))
-  return linker.invalid({ what: `${wrapper.kind}() of ${inner.kind}()`, fix: `${wrapper.kind} takes a key, so put it innermost: ${inner.kind}(${wrapper.kind}(Key)).` }, asker)
+/** For a wrapper that is about a key itself, and not about what the key gives. Only `forward` may stand between. */
+function withKey (linker: Linker, wrapper: Wrapper, dependent: Dependent, use: (key: Key) => Node): Node {
+  let forwards = 0
+  const take = (inner: unknown): Node => {
+    if (isKey(inner)) return use(inner)
+    if (!isWrapper(inner)) return invalidNode(linker, whyNotAKey(inner), dependent)
+    if (inner.kind === 'forward' && forwards++ < MAX_WRAPPING) return lookUp(linker, inner, dependent, take)
+    const holdsNoKey = inner.kind === 'task' || inner.kind === 'fastifyDecorator'
+    return invalidNode(linker, (holdsNoKey ? keyWanted : wrapperInsideOut)(wrapper.kind, inner.kind), dependent)
+  }
+  return take(wrapper.inner)
 }

@@ -1,4 +1,5 @@
-import { pathOf, type Node } from '../../graph/model/node.js'
+import type { Node } from '../../graph/model/node.js'
+import { pathOf } from '../../graph/model/paths.js'
 
 /**
  * Carries an error out through the nodes that were being built, and collects them, so that success pays nothing for paths.

@@ -1,6 +1,7 @@
 /** The closed set of events that the injector logs. They name keys, and never hold values. */
 import type { Stage } from '../../keys/built-in-keys.js'
-import { pathOf, type Node } from '../../graph/model/node.js'
+import type { Node } from '../../graph/model/node.js'
+import { pathOf } from '../../graph/model/paths.js'
 
 type LogMethod = (fields: object, message: string) => void
 
@@ -35,12 +36,12 @@ export class Trace {
     return new Trace(this.log, this.chain.concat(nodes))
   }
 
-  constructed ({ key, name, scope }: Node, since: number): void {
+  constructed ({ key, name, analysis: { scope } }: Node, since: number): void {
     if (key === undefined) return
     this.log.debug({ di: { event: 'construct', key: name, scope: String(scope), path: pathOf(this.chain), ms: elapsed(since) } }, `constructed ${name}`)
   }
 
-  hit ({ key, name, scope }: Node): void {
+  hit ({ key, name, analysis: { scope } }: Node): void {
     if (key !== undefined) this.log.trace({ di: { event: 'hit', key: name, scope: String(scope) } }, `reused ${name}`)
   }
 }

@@ -125,7 +125,7 @@ export class BoundInjector implements Injector {
     if (plan === undefined) return
     if (context.seedOf(plan) !== undefined) throw alreadySeeded(plan.name)
     context.keep(plan, value)
-    if (plan.node.onDispose !== undefined) own(plan, context, value)
+    if (plan.node.hooks.onDispose !== undefined) own(plan, context, value)
   }
 
   hold (work: PromiseLike<unknown>): void {
@@ -150,6 +150,6 @@ function seedBehind (asked: Plan): Plan | undefined {
   let plan = asked
   while (plan.node.isRelay) plan = plan.dependencies[0]
   if (plan.action.kind === 'seed') return plan
-  if ((plan.node.element?.rank ?? 0) === 0) throw notASeed(asked.name)
+  if (!plan.node.isOverride) throw notASeed(asked.name)
   return undefined
 }

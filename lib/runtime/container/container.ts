@@ -2,7 +2,6 @@ import { toCreationError } from '../../errors/fault.js'
 import { closed } from '../../errors/run-faults.js'
 import { Graph } from '../../graph/graph.js'
 import type { Level } from '../../graph/model/level.js'
-import type { Node } from '../../graph/model/node.js'
 import { record } from '../../modules/recorder.js'
 import { BoundInjector } from './bound-injector.js'
 import { hostBuiltIns, rootBuiltIns, type Host } from './built-ins.js'
@@ -44,6 +43,7 @@ export class Container {
 
   readonly #children = new Set<Container>()
   readonly #privateTables = new Map<Level, Table>()
+  readonly #ambient: { isOn: boolean }
   #bindingCount = 0
   /** The open requests, its children's too. */
   #open = 0
@@ -51,6 +51,7 @@ export class Container {
   #shutdown: Promise<DisposalFailure[]> | undefined = undefined
 
   private constructor (readonly graph: Graph, level: Level, readonly parent: Container | undefined, readonly options: ResolvedOptions) {
+    this.#ambient = parent === undefined ? { isOn: false } : parent.#ambient
     this.logger = options.logger
     this.plans = parent?.plans ?? new Plans((node) => owners.get(node.level.home) as Container)
     this.table = new Table(this, level)
@@ -64,18 +65,19 @@ export class Container {
   static async boot (modules: unknown, given: InjectorOptions, host: Host | undefined, parent?: Container, under?: Level): Promise<Container> {
     const since = performance.now()
     const options = { ...resolveOptions(given, parent?.options), ...(parent && { stage: parent.options.stage }) }
-    const graph = parent?.graph ?? new Graph(options.stage, false, host !== undefined)
-    const { result: level, nodes, faults } = graph.addLevel({
+    const graph = parent?.graph ?? new Graph({ stage: options.stage, isHosted: host !== undefined })
+    const { result: level, nodes, faults, needsAmbient } = graph.addLevel({
       parent: under,
       modules: record(modules, graph.stage, 'the modules'),
       overrides: record(given.overrides ?? [], graph.stage, 'the overrides'),
-      builtIns: parent === undefined ? rootBuiltIns(graph.stage, host) : hostBuiltIns(host)
+      builtIns: parent === undefined ? rootBuiltIns(graph.stage, host) : hostBuiltIns(host),
+      mayUseAmbient: true
     })
     if (faults.length > 0) throw toCreationError(faults)
-    graph.ambient ||= given.ambient === true
 
     const container = new Container(graph, level, parent, options)
-    container.#bindingCount = nodes.filter(isBinding).length
+    if (needsAmbient || given.ambient === true) container.useAmbient()
+    container.#bindingCount = nodes.filter((node) => node.isUserBinding).length
     await start(container, nodes)
     container.#log('started', since)
     return container
@@ -86,7 +88,12 @@ export class Container {
   }
 
   get ambient (): boolean {
-    return this.graph.ambient
+    return this.#ambient.isOn
+  }
+
+  /** Tracks the running request from now on, for the root and all its children. */
+  useAmbient (): void {
+    this.#ambient.isOn = true
   }
 
   async createChild (modules: unknown, options: InjectorOptions, host: Host | undefined, under: Level = this.table.level): Promise<Container> {
@@ -191,8 +198,4 @@ export class Container {
   #log (event: 'started' | 'closed', since: number): void {
     logLifecycle(this.logger, event, { bindings: this.#bindingCount, singletons: this.singletonCount, stage: this.graph.stage }, since)
   }
-}
-
-function isBinding ({ key, origin }: Node): boolean {
-  return key !== undefined && origin !== 'builtIn' && origin !== 'exposed' && origin !== 'decorator'
 }

@@ -1,8 +1,7 @@
 import { toCreationError, type Fault } from '../../errors/fault.js'
 import { startFailed, startTimeout } from '../../errors/run-faults.js'
-import { isAssisted } from '../../graph/check/check.js'
 import type { Node } from '../../graph/model/node.js'
-import { trailOf, Trails } from '../../graph/model/trails.js'
+import { PathFinder, stepsOf } from '../../graph/model/paths.js'
 import type { Stage } from '../../keys/built-in-keys.js'
 import type { Container } from './container.js'
 import { endsWithin } from '../base/deadline.js'
@@ -28,8 +27,8 @@ export async function start (container: Container, nodes: readonly Node[]): Prom
 }
 
 function startsAtBoot (node: Node, stage: Stage): boolean {
-  if (stage === 'tool' || node.scope !== 'singleton' || node.action.kind === 'value' || isAssisted(node)) return false
-  return stage === 'production' || node.eager || node.async
+  if (stage === 'tool' || node.analysis.scope !== 'singleton' || node.action.kind === 'value' || node.isAssisted) return false
+  return stage === 'production' || node.eager || node.analysis.isAsync
 }
 
 async function build (container: Container, nodes: readonly Node[]): Promise<Fault | undefined> {
@@ -42,16 +41,16 @@ async function build (container: Container, nodes: readonly Node[]): Promise<Fau
     if (work === undefined || await endsWithin(work, container.options.startTimeout)) return undefined
   } catch (thrown) {
     const { chain } = Failure.from(thrown)
-    return startFailed(trailOf([...new Trails(nodes).chainTo(chain[0]), ...chain.slice(1)]), report(thrown, container.caller))
+    return startFailed(stepsOf([...new PathFinder(nodes).chainTo(chain[0]), ...chain.slice(1)]), report(thrown, container.caller))
   }
 
   const awaited = [...container.family()].flatMap((member) => [...member.awaited])
   for (const { giveUp } of container.awaited) giveUp?.()
-  return startTimeout(awaited.flatMap(({ node }) => trailOf([node])), container.options.startTimeout)
+  return startTimeout(awaited.flatMap(({ node }) => stepsOf([node])), container.options.startTimeout)
 }
 
-function isOpenValue ({ origin, onStart }: Node): boolean {
-  return origin === 'value' && onStart === undefined
+function isOpenValue ({ isValueBinding, hooks }: Node): boolean {
+  return isValueBinding && hooks.onStart === undefined
 }
 
 /** An object given to `requestInjection` may be bound as a value too, so it is filled before the rest start. */

@@ -43,7 +43,9 @@ export class Table {
   /** Throws the first fault. The caller may be a handler, so file paths go to the log alone. */
   link (entry: Entry, context: Context): Plan {
     if (context.isClosed || this.container.closed) throw refusal(context)
-    const { result: [node], faults: [fault] } = this.container.graph.addEntries([entry])
+    const { graph, ambient } = this.container
+    const { result: [node], faults: [fault], needsAmbient } = graph.addEntries([entry], ambient || !graph.isSettled)
+    if (needsAmbient) this.container.useAmbient()
     if (fault === undefined) return this.container.plans.of(node)
     logFailure(context.log, toError(fault), fault.path ?? [], 'the injector was asked for something that is wired wrongly')
     throw toRequestError(fault)

@@ -2,7 +2,8 @@
  * Turns a plan into one function that calls the constructors directly, so that each `new` has a call site of its own for
  * V8 to inline. Its source is made of fixed text and numbers only: all that is the user's reaches it as constants.
  */
-import type { Make, Node } from '../../graph/model/node.js'
+import type { Make } from '../../graph/model/action.js'
+import type { Node } from '../../graph/model/node.js'
 import type { Context } from '../scope/context.js'
 import { Failure } from '../base/failure.js'
 import { interpret, own } from './interpret.js'
@@ -123,15 +124,15 @@ class Writer {
     return name
   }
 
-  #make (plan: Plan, { create, withNew, fill, arity }: Make, name: string, above: readonly Node[]): void {
+  #make (plan: Plan, { create, withNew, fill, arity, takesArray }: Make, name: string, above: readonly Node[]): void {
     const chain = [...above, plan.node]
     this.#budget -= plan.dependencies.length
     const values = plan.dependencies.map((dependency) => this.#valueOf(dependency, chain))
     const forMembers = fill === undefined ? [] : values.splice(arity ?? 0)
-    this.#lines.push(`${this.#at(chain)} ${name} = ${withNew === true ? 'new ' : ''}${this.#constant(create)}(${values.join(', ')});`)
+    this.#lines.push(`${this.#at(chain)} ${name} = ${withNew === true ? 'new ' : ''}${this.#constant(create)}(${takesArray === true ? `[${values.join(', ')}]` : values.join(', ')});`)
 
     const owning = (): string => `${this.#constant(own)}(${this.#constant(plan)}, context, ${name});`
-    if (plan.node.onDispose !== undefined) {
+    if (plan.node.hooks.onDispose !== undefined) {
       this.#lines.push(owning())
     } else if (plan.node.type !== undefined) {
       // Asked of the object, as a disposer may be a field. V8 folds this away once it knows the object's class.

@@ -1,5 +1,5 @@
 /** The values that depend on who owns their holder: providers, factories, `Injector`, `LOGGER` and `ABORT_SIGNAL`. */
-import type { Action } from '../../graph/model/node.js'
+import type { Action } from '../../graph/model/action.js'
 import type { Provider } from '../../keys/dependency.js'
 import { nameOf } from '../../keys/key.js'
 import type { Context } from '../scope/context.js'

@@ -1,7 +1,7 @@
 /** The one way in from the user's code: every `get`, provider and factory comes through here. */
 import { closed, nestedTooDeep, thenableResult, toolStage } from '../../errors/run-faults.js'
-import { MAX_DEPTH } from '../../graph/check/check.js'
-import { pathOf } from '../../graph/model/node.js'
+import { MAX_DEPTH } from '../../graph/check/size.js'
+import { pathOf } from '../../graph/model/paths.js'
 import { runInRequest, runningRequest } from '../scope/ambient.js'
 import type { Context } from '../scope/context.js'
 import { Failure } from '../base/failure.js'

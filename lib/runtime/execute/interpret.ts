@@ -1,6 +1,6 @@
 /** Runs a plan as it stands. It can do everything: wait, log and choose. Compiled code is only a faster way to do the plain part. */
 import { askedWhileBuilding, closed, invalidChoice, mustWait, notSeeded, outOfScope } from '../../errors/run-faults.js'
-import type { Action, Make } from '../../graph/model/node.js'
+import type { Action, Make } from '../../graph/model/action.js'
 import type { Key } from '../../keys/key.js'
 import type { ScopeFunction } from '../../modules/binder.js'
 import { isInRequest, runOutsideRequests } from '../scope/ambient.js'
@@ -105,7 +105,7 @@ function fromRequest (plan: Plan, context: Context, mode: Mode): unknown {
 
 function fromCustomScope (plan: Plan): unknown {
   if (plan.isConstructing) throw Failure.of(askedWhileBuilding)
-  plan.fromCustomScope ??= (plan.node.keep as ScopeFunction)(plan.node.key as Key, () => {
+  plan.fromCustomScope ??= (plan.node.analysis.scopeFunction as ScopeFunction)(plan.node.key as Key, () => {
     // The scope's own code stands between, and it must see the user's error and not our carrier.
     try {
       return runOutsideRequests(produce, plan, plan.owner.caller, modeOf(plan.owner.logger, false))
@@ -121,7 +121,7 @@ function produce (plan: Plan, context: Context, mode: Mode, given?: unknown[]): 
   const { action, dependencies } = plan
   switch (action.kind) {
     case 'link':
-      if (action.optional === true && context.seedOf(plan.owner.plans.of(plan.node.giver)) === undefined) return undefined
+      if (action.optional === true && context.seedOf(plan.owner.plans.of(plan.node.analysis.finalTarget)) === undefined) return undefined
       return resolverFor(plan, dependencies[0])(dependencies[0], context, mode)
     case 'seed': {
       const seed = context.seedOf(plan)
@@ -139,7 +139,7 @@ function produce (plan: Plan, context: Context, mode: Mode, given?: unknown[]): 
       return plan.value
   }
 
-  if (!mode.canWait && (plan.node.onStart !== undefined || (action.kind === 'make' && action.async === true))) throw Failure.of(mustWait)
+  if (!mode.canWait && (plan.node.hooks.onStart !== undefined || (action.kind === 'make' && action.async === true))) throw Failure.of(mustWait)
   const count = dependencies.length - (action.kind === 'choice' ? action.names.length : 0)
   const values: unknown[] = []
   let mustJoin = false
@@ -179,15 +179,15 @@ function make (plan: Plan, action: Make, context: Context, mode: Mode, values: u
   let value: unknown
   plan.isConstructing = plan.keeper === 'singleton' || plan.keeper === 'custom'
   try {
-    value = action.withNew === true ? Reflect.construct(create, values) : create(...values)
-    if (action.async !== true && plan.node.onStart === undefined) own(plan, context, value)
+    value = action.withNew === true ? Reflect.construct(create, values) : action.takesArray === true ? create(values) : create(...values)
+    if (action.async !== true && plan.node.hooks.onStart === undefined) own(plan, context, value)
     fill?.(value, ...forMembers as unknown[])
   } finally {
     plan.isConstructing = false
   }
   if (action.async === true) return watched(plan, context, Pending.resolving(value)).chain((made) => adopt(plan, context, mode, made, since))
   mode.trace?.constructed(plan.node, since)
-  return plan.node.onStart === undefined ? value : start(plan, context, value)
+  return plan.node.hooks.onStart === undefined ? value : start(plan, context, value)
 }
 
 function choose (plan: Plan, { pick, names }: Extract<Action, { kind: 'choice' }>, context: Context, mode: Mode, values: unknown[]): unknown {
@@ -202,7 +202,7 @@ function choose (plan: Plan, { pick, names }: Extract<Action, { kind: 'choice' }
 /** Takes in a value that may have arrived after its owner closed. */
 function adopt (plan: Plan, context: Context, mode: Mode, value: unknown, since: number): unknown {
   mode.trace?.constructed(plan.node, since)
-  if (plan.node.onStart !== undefined) return start(plan, context, value)
+  if (plan.node.hooks.onStart !== undefined) return start(plan, context, value)
   own(plan, context, value)
   assertOpen(context)
   return value
@@ -215,7 +215,7 @@ export function own ({ node }: Plan, context: Context, value: unknown): void {
 
 /** An object is owned once its `onStart` has ended, however that ends, so that a rollback does not dispose it in mid-start. */
 function start (plan: Plan, context: Context, value: unknown): Pending {
-  const { onStart } = plan.node
+  const { onStart } = plan.node.hooks
   let isOwned = false
   const finish = (): void => {
     if (!isOwned) own(plan, context, value)

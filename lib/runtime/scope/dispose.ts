@@ -18,7 +18,7 @@ type Disposable = Partial<Record<typeof Symbol.asyncDispose | typeof Symbol.disp
 
 /** Only what the injector made with `new` is disposed unasked: a factory may hand on a shared pool. */
 export function needsDisposal (node: Node, value: unknown): boolean {
-  return node.onDispose !== undefined || (node.type !== undefined && disposerOf(value) !== undefined)
+  return node.hooks.onDispose !== undefined || (node.type !== undefined && disposerOf(value) !== undefined)
 }
 
 function disposerOf (value: unknown): Function | undefined {
@@ -53,7 +53,7 @@ function disposeFromEnd (stack: Owned[], debugLog: Log | undefined, failures: Di
   return failures
 }
 
-function disposeOne ({ onDispose, name }: Node, value: unknown): unknown {
+function disposeOne ({ hooks: { onDispose }, name }: Node, value: unknown): unknown {
   if (typeof onDispose === 'function') return onDispose(value)
   const method = disposerOf(value)
   if (method === undefined && value !== undefined && value !== null) throw noDisposeSymbol(name)
@@ -65,18 +65,18 @@ function onceEach (owned: readonly Owned[]): Owned[] {
   const unique = new Map<unknown, Owned>()
   for (const entry of owned) {
     const id = Object(entry.value) === entry.value ? entry.value : entry
-    if (typeof unique.get(id)?.node.onDispose !== 'function') unique.set(id, entry)
+    if (typeof unique.get(id)?.node.hooks.onDispose !== 'function') unique.set(id, entry)
   }
   return [...unique.values()]
 }
 
 /** What is taken from a provider is built after its dependent, so the order of construction alone would dispose it too early. */
 function inDependencyOrder (owned: Owned[]): Owned[] {
-  if (!owned.some(({ node }) => node.defers)) return owned
+  if (!owned.some(({ node }) => node.analysis.hasLazyEdge)) return owned
   const positions = new Map<Node, number[]>()
   for (const [position, { node }] of owned.entries()) append(positions, node, position)
-  const hasSingletons = owned.some(({ node }) => node.scope === 'singleton')
-  return componentsOf(positions.keys(), (node) => node.edges, (node) => hasSingletons || node.scope !== 'singleton')
+  const hasSingletons = owned.some(({ node }) => node.analysis.scope === 'singleton')
+  return componentsOf(positions.keys(), (node) => node.edges, (node) => hasSingletons || node.analysis.scope !== 'singleton')
     .flatMap((component) => component.flatMap((node) => positions.get(node) ?? []).sort((a, b) => a - b))
     .map((position) => owned[position])
 }

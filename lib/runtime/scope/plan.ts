@@ -1,5 +1,6 @@
-import type { Action, Node } from '../../graph/model/node.js'
-import { CustomScope } from '../../keys/scopes.js'
+import type { Action } from '../../graph/model/action.js'
+import type { Node } from '../../graph/model/node.js'
+import { needsRequest } from '../../graph/model/scope-order.js'
 import type { Container } from '../container/container.js'
 import type { Context } from './context.js'
 import type { Pending } from '../base/pending.js'
@@ -37,15 +38,15 @@ export class Plan {
   compiled: ((context: Context) => unknown) | undefined = undefined
 
   constructor (readonly node: Node, readonly owner: Container, readonly dependencies: readonly Plan[], readonly slot: string) {
-    const { action, scope } = node
+    const { action, analysis: { scope } } = node
     this.action = action
     this.isConstant = action.kind === 'value'
     this.value = action.kind === 'value' ? action.value : undefined
-    this.keeper = action.kind === 'value' || action.kind === 'seed' ? 'transient' : scope instanceof CustomScope ? 'custom' : scope
+    this.keeper = action.kind === 'value' || action.kind === 'seed' ? 'transient' : typeof scope !== 'string' ? 'custom' : scope
     this.field = action.kind === 'seed' ? action.field : undefined
-    this.needsRequest = scope === 'request' || node.holdsRequest !== undefined
-    this.weight = node.height + 3
-    this.waits = node.async || dependencies.some((dependency) => dependency.waits)
+    this.needsRequest = needsRequest(node)
+    this.weight = node.analysis.height + 3
+    this.waits = node.analysis.isAsync || dependencies.some((dependency) => dependency.waits)
     // Nothing can be built ahead that no scope keeps, or that may turn out not to be needed.
     const isConditional = action.kind === 'choice' || (action.kind === 'link' && action.optional === true)
     this.waitsItself = this.waits && (
@@ -77,13 +78,13 @@ export class Plans {
 
     const dependencies: Plan[] = []
     for (const edge of node.eagerEdges) dependencies.push(this.of(edge.node))
-    plan = new Plan(node, this.ownerOf(node), dependencies, node.scope === 'request' ? `s${this.#slots++}` : '')
+    plan = new Plan(node, this.ownerOf(node), dependencies, node.analysis.scope === 'request' ? `s${this.#slots++}` : '')
     this.#plans.set(node, plan)
     return plan
   }
 }
 
 /** A link that shows in no path and has nothing to do. */
-function isPlumbing ({ origin, action, giver }: Node): boolean {
-  return origin === 'wrapper' && action.kind === 'link' && !(action.optional === true && giver.action.kind === 'seed')
+function isPlumbing ({ isHidden, action, analysis }: Node): boolean {
+  return isHidden && action.kind === 'link' && !(action.optional === true && analysis.finalTarget.action.kind === 'seed')
 }

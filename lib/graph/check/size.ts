@@ -1,0 +1,56 @@
+/** Refuses the graphs whose objects could not be built within the call stack. */
+import { tooDeep, tooWide } from '../../errors/graph-faults.js'
+import type { Node } from '../model/node.js'
+import { stepsOf } from '../model/paths.js'
+import { subjectOf, type Findings } from './findings.js'
+
+/** The longest chain of dependencies that a graph may have. */
+export const MAX_DEPTH = 1000
+
+/** The most dependencies of one constructor or factory. Each is an argument of a call, and so takes up stack. */
+export const MAX_ARGUMENTS = 30_000
+
+export function checkDepth (findings: Findings): void {
+  const tooTall = findings.nodes.filter((node) => heightOf(node) > MAX_DEPTH)
+  for (const top of tooTall.sort((a, b) => heightOf(b) - heightOf(a))) {
+    // Chains that run into one another are too deep for one reason, so a walk ends at a node that is explained.
+    const chain: Node[] = []
+    let node: Node | undefined = top
+    while (node !== undefined && findings.isNew([node, 'in a deep chain'])) {
+      chain.push(node)
+      node = tallestDependency(node)
+    }
+    if (node === undefined) findings.add([top, 'depth'], () => tooDeep(stepsOf(chain), MAX_DEPTH))
+  }
+}
+
+function heightOf (node: Node): number {
+  return node.analysis.height
+}
+
+function tallestDependency (node: Node): Node | undefined {
+  let tallest: Node | undefined
+  let greatest = 0
+  for (const { node: target } of node.blockingEdges) {
+    const height = heightOf(target)
+    // Only an edge of a cycle leads to a taller node.
+    if (height <= greatest || height > heightOf(node)) continue
+    tallest = target
+    greatest = height
+  }
+  return tallest
+}
+
+export function checkWidth (findings: Findings): void {
+  for (const node of findings.nodes) {
+    const count = argumentCountOf(node)
+    if (count <= MAX_ARGUMENTS) continue
+    findings.add([subjectOf(node), 'width'], (paths) => tooWide(paths.stepsTo(node), count, MAX_ARGUMENTS))
+  }
+}
+
+function argumentCountOf ({ action, edges }: Node): number {
+  if (action.kind === 'make') return action.takesArray === true ? 0 : edges.length
+  if (action.kind === 'choice') return edges.length - action.names.length
+  return action.kind === 'task' ? edges[0].node.edges.length : 0
+}

@@ -1,0 +1,22 @@
+/** Finds wiring that is legal, and nearly always a mistake. */
+import type { Fault } from '../../errors/fault.js'
+import type { Cause } from '../model/causes.js'
+import type { Level } from '../model/level.js'
+import type { Node } from '../model/node.js'
+
+/** What one addition brought to the graph. It may have faults, so its nodes can be broken or on a cycle. */
+export interface Added {
+  /** The new nodes, each with its analysis. */
+  readonly nodes: readonly Node[]
+  /** The level of the new injector, if the addition is one. */
+  readonly level: Level | undefined
+  /** Whether the boot is over with this addition, so that all that it needs is known. */
+  readonly endsBoot: boolean
+  /** Notes a cause, and says whether this root injector meets it for the first time. */
+  readonly isNew: (cause: Cause) => boolean
+}
+
+/** The warnings about one addition. */
+export function findWarnings (_added: Added): Fault[] {
+  return []
+}
