@@ -91,6 +91,8 @@ export class Node {
   readonly edges: Edge[] = []
   /** In a keyed scope, the edge to the key that gives the id. The action does not get that value. */
   scopeId: Edge | undefined
+  /** Those of `edges` that its interceptors asked for. */
+  interceptorEdges: readonly Edge[] = NO_EDGES
   pendingFaults: PendingFault[] | undefined
 
   key: Key | undefined

@@ -41,7 +41,9 @@ export function linkInterceptors (linker: Linker, node: Node, level: Level, type
     linker.requireLevel(node, level)
     refuse(node, [marker, 'unhandled'], unhandledMarker(marker.name, method))
   }
-  return layers.size === 0 ? undefined : subclass(type, layers, node.edges.length > firstEdge)
+  if (layers.size === 0) return undefined
+  node.interceptorEdges = node.edges.slice(firstEdge)
+  return subclass(type, layers, node.interceptorEdges.length > 0)
 }
 
 function matchesOf (element: ElementOf<'interceptor'>, node: Node, type: ClassKey, marks: readonly Mark[]): Match[] {
