@@ -2,6 +2,7 @@
  * Decides when a request is over: its transport has ended, and none of the application's code for it is in flight.
  * A pending promise holds it open without limit. A `Wait` is code whose end may never show, so `abortGrace` bounds it.
  */
+import { AsyncResource } from 'node:async_hooks'
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Lifetime } from './lifetime.js'
 import { hasCloseListeners, wasDelivered, watchConnection, watchResponse } from './transport.js'
@@ -35,6 +36,8 @@ export class Ending {
   private grace: NodeJS.Timeout | undefined = undefined
   private disposes = false
   private isDue = false
+  /** The async context of the request's code, in which its disposers and abort listeners run. */
+  private context = new AsyncResource('fastify-injector.request')
 
   constructor (private readonly lifetime: Lifetime, public isOver: boolean) {}
 
@@ -59,11 +62,13 @@ export class Ending {
 
   expectDisposal (): void {
     this.disposes = true
+    this.context = new AsyncResource('fastify-injector.request')
     this.grace?.ref()
   }
 
   signal (): AbortSignal {
     this.abort ??= new AbortController()
+    this.context = new AsyncResource('fastify-injector.request')
     if (this.transport === 'lost') this.abort.abort()
     return this.abort.signal
   }
@@ -130,7 +135,7 @@ export class Ending {
     this.transport = reply !== undefined && wasDelivered(request.raw, reply.raw) ? 'delivered' : 'lost'
     if (this.delivered) return
     if (reply !== undefined && !this.responseEnded) this.noticeLateEnd(reply.raw)
-    if (this.abort !== undefined) this.lifetime.run(this.abort.abort, this.abort)
+    if (this.abort !== undefined) this.context.runInAsyncScope(this.lifetime.run, this.lifetime, this.abort.abort, this.abort)
   }
 
   // Ending a response whose client has left emits no event.
@@ -161,7 +166,7 @@ export class Ending {
     if (lifetime.running > this.parked || this.isDue) return
     this.isOver = true
     this.waits = undefined
-    if (this.disposes) lifetime.closeScope()
+    if (this.disposes) this.context.runInAsyncScope(lifetime.closeScope, lifetime)
     lifetime.release()
   }
 }
