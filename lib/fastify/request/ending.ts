@@ -5,21 +5,12 @@
 import { AsyncResource } from 'node:async_hooks'
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Lifetime } from './lifetime.js'
+import { onNextTurn } from './next-turn.js'
 import { hasCloseListeners, wasDelivered, watchConnection, watchResponse } from './transport.js'
 
 export interface Wait {
   /** What ends it besides `endWait`: the next send, a send after Fastify has answered in its place, or a test. */
   until: 'done' | 'send' | 'late send' | (() => boolean)
-}
-
-// The end of a transport sets off more code, such as onRequestAbort hooks and error handlers, so a request is
-// judged one turn of the event loop later. All that are due share the one setImmediate.
-let due: Ending[] = []
-
-function judgeAllDue (): void {
-  const endings = due
-  due = []
-  for (const ending of endings) ending.judge()
 }
 
 export class Ending {
@@ -96,7 +87,8 @@ export class Ending {
     this.parked = Math.min(this.parked, this.lifetime.running)
     if (this.transport === 'open' || this.isDue || this.isOver) return
     this.isDue = true
-    if (due.push(this) === 1) setImmediate(judgeAllDue)
+    // The end of a transport sets off more code, such as onRequestAbort hooks and error handlers.
+    onNextTurn(() => this.judge())
   }
 
   judge (): void {

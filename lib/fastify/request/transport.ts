@@ -3,6 +3,7 @@ import type { EventEmitter } from 'node:events'
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { ServerHttp2Stream } from 'node:http2'
 import { Socket } from 'node:net'
+import { onNextTurn } from './next-turn.js'
 
 /** Under `inject` and `injectWS` a request is only a likeness, and may lack any of this. */
 type RawRequest = Partial<IncomingMessage> & { stream?: ServerHttp2Stream }
@@ -11,7 +12,7 @@ type RawRequest = Partial<IncomingMessage> & { stream?: ServerHttp2Stream }
 export function watchResponse (request: RawRequest, response: ServerResponse, onEnd: () => void): void {
   const carrier = carrierOf(request)
   if (carrier?.destroyed === true || response.destroyed) {
-    setImmediate(onEnd)
+    onNextTurn(onEnd)
   } else if (carrier !== undefined && request.httpVersionMajor === 2) {
     // The response to a cancelled HEAD emits nothing.
     carrier.on('close', onEnd)
@@ -20,7 +21,7 @@ export function watchResponse (request: RawRequest, response: ServerResponse, on
     // A pipelined response that is still queued has no socket, and so does not hear of its loss.
     if (response.socket === null) response.on('close', watchConnection(request, onEnd))
     // A serverless adapter's response finishes inside end(), and never closes.
-    if (!(carrier instanceof Socket)) response.on('finish', () => process.nextTick(onEnd))
+    if (!(carrier instanceof Socket)) response.on('finish', () => onNextTurn(onEnd))
   }
 }
 
