@@ -66,26 +66,4 @@ export type Resolved<D> = D extends Wrapper<infer T> ? T : ValueOf<D>
 /** The types of what arrives for a list of dependencies. */
 export type ResolvedList<Deps extends readonly unknown[]> = { -readonly [I in keyof Deps]: Resolved<Deps[I]> }
 
-/** The parameters of each of a constructor's overloads, up to six. Those of an abstract class are seen only in its last. */
-type Overloads<Class, Last> = Class extends {
-  new (...a: infer A): unknown
-  new (...b: infer B): unknown
-  new (...c: infer C): unknown
-  new (...d: infer D): unknown
-  new (...e: infer E): unknown
-  new (...f: infer F): unknown
-} ? A | B | C | D | E | F : Last
-
-type Taking<Given, Taken> =
-  Taken extends readonly [] ? unknown : [Given] extends [Taken] ? unknown : { 'the inject list gives': Given, 'but the constructor takes': Taken }
-
-/** `unknown` if the list fits the constructor, and otherwise a type whose keys say why not. */
-export type Fitting<Deps extends readonly unknown[], Class> =
-  number extends Deps['length'] ? unknown
-    : Class extends abstract new (...parameters: infer Last) => unknown ? Taking<ResolvedList<Deps>, Overloads<Class, Last>> : unknown
-
-/** Checks a class's `static inject` against its constructor. Any other dependency passes. */
-export type Checked<D> = D extends { readonly inject: infer Deps extends readonly unknown[] } ? Fitting<Deps, D> : unknown
-
-/** A list of dependencies, each `Checked`. */
-export type CheckedList<Deps extends readonly unknown[]> = Deps & { readonly [I in keyof Deps]: Checked<Deps[I]> }
+export type { Checked, CheckedList, Fitting } from './checks.js'

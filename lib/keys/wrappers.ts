@@ -1,4 +1,5 @@
 import type { FastifyInstance } from 'fastify'
+import type { NoFunction } from './checks.js'
 import { Wrapper, type Assisted, type Dependency, type Provider, type Resolved, type WrapperKind } from './dependency.js'
 import type { Key, ValueOf } from './key.js'
 
@@ -15,22 +16,22 @@ function wrap<T> (kind: WrapperKind, inner: unknown, type?: unknown): Wrapper<T>
 }
 
 /** An object whose `get()` and `getAsync()` resolve the dependency on each call. It breaks a cycle, and lets a singleton reach request objects. */
-export function provider<D extends Dependency> (dependency: D): Wrapper<Provider<Resolved<D>>> {
+export function provider<D extends Dependency> (dependency: D & NoFunction<D>): Wrapper<Provider<Resolved<D>>> {
   return wrap('provider', dependency)
 }
 
 /** `undefined` if the dependency has no binding, or is a seed that was not given. A fault inside it is still a fault. */
-export function optional<D extends Dependency> (dependency: D): Wrapper<Resolved<D> | undefined> {
+export function optional<D extends Dependency> (dependency: D & NoFunction<D>): Wrapper<Resolved<D> | undefined> {
   return wrap('optional', dependency)
 }
 
 /** The `multibind` contributions to a key in the order recorded, ancestors' first. Empty if there are none. */
-export function allOf<D extends Dependency> (key: D): Wrapper<Array<Resolved<D>>> {
+export function allOf<D extends Dependency> (key: D & NoFunction<D>): Wrapper<Array<Resolved<D>>> {
   return wrap('allOf', key)
 }
 
 /** The named `multibind` contributions to a key, by name. */
-export function mapOf<D extends Dependency> (key: D): Wrapper<Map<string, Resolved<D>>> {
+export function mapOf<D extends Dependency> (key: D & NoFunction<D>): Wrapper<Map<string, Resolved<D>>> {
   return wrap('mapOf', key)
 }
 
@@ -63,7 +64,7 @@ type AssistedIn<Deps> = Deps extends readonly [infer First, ...infer Rest]
 export type AssistedArguments<Class> = Class extends { readonly inject: infer Deps } ? AssistedIn<Deps> : any[]
 
 /** A function that builds the class anew. Its arguments fill the class's `assisted()` places in order. */
-export function factoryOf<Class extends Dependency> (type: Class): Wrapper<(...values: AssistedArguments<Class>) => Resolved<Class>> {
+export function factoryOf<Class extends Dependency> (type: Class & NoFunction<Class>): Wrapper<(...values: AssistedArguments<Class>) => Resolved<Class>> {
   return wrap('factoryOf', type)
 }
 

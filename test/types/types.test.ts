@@ -1,6 +1,7 @@
 /**
- * Compiles the files in programs/ as a user would, and never runs them. A line that ends in `// TS2345 some words` must be
- * refused with that code and a message that has those words. Every other line must compile.
+ * Compiles the files in programs/ as a user would, and never runs them. A line that ends in `// TS2345 some words`, or
+ * that follows such a comment on a line of its own, must be refused with that code and a message that has those words.
+ * Every other line must compile.
  */
 import { mkdtempSync, readFileSync, realpathSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
@@ -9,6 +10,8 @@ import t from 'tap'
 import { UserProject, type Diagnostic, type Setup } from './user-project.js'
 
 const PROGRAMS = join(__dirname, 'programs')
+const AT_END = /\S +\/\/ TS(\d+) (.+)$/
+const ALONE = /^ *\/\/ TS(\d+) (.+)$/
 
 const SETUPS: Array<Setup & { title: string }> = [
   {
@@ -26,8 +29,8 @@ const SETUPS: Array<Setup & { title: string }> = [
 ]
 
 function surprises (file: string, diagnostics: Diagnostic[]): string[] {
-  return readFileSync(join(PROGRAMS, file), 'utf8').split('\n').flatMap((text, index) => {
-    const [, code, words] = / \/\/ TS(\d+) (.+)$/.exec(text) ?? []
+  return readFileSync(join(PROGRAMS, file), 'utf8').split('\n').flatMap((text, index, lines) => {
+    const [, code, words] = AT_END.exec(text) ?? ALONE.exec(lines[index - 1] ?? '') ?? []
     const found = diagnostics.filter(({ line }) => line === index + 1)
     const place = `${file}:${index + 1}`
     if (code !== undefined && found.length === 0) return [`${place} compiles: ${text.trim()}`]

@@ -16,7 +16,6 @@ export interface Setup {
 const EVERY_SETUP: ts.CompilerOptions = {
   strict: true,
   declaration: true,
-  noErrorTruncation: true,
   target: ts.ScriptTarget.ES2022,
   module: ts.ModuleKind.NodeNext,
   lib: ['lib.es2022.d.ts'],

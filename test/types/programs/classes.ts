@@ -4,7 +4,7 @@ import { binder, Cache, Clock, CurrentUser, Database, Host, injector, Mailer, Mi
 import { typeOf } from './type-of.js'
 
 // A static list cannot be checked at its class, so it is checked wherever the class is used.
-binder.bind(Miswired) // TS2345 'the inject list gives': [Clock]; 'but the constructor takes': [db: Database]
+binder.bind(Miswired) // TS2345 parameter: 1; 'the inject list gives': Clock; 'but the constructor takes': Database;
 binder.bindDefault(Miswired) // TS2345 but the constructor takes
 binder.multibind(Miswired) // TS2345 but the constructor takes
 binder.bind(Mailer).to(Miswired) // TS2345 but the constructor takes
