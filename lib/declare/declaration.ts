@@ -1,6 +1,6 @@
 /** Reads what a class needs from its static fields, its decorators and its base classes. */
 import { notAList, unreadableDeclaration } from '../errors/declaration-faults.js'
-import type { Problem } from '../errors/module-faults.js'
+import type { FaultText } from '../errors/module-faults.js'
 import { isMock } from '../errors/opaque.js'
 import type { Source } from '../errors/source.js'
 import type { ClassKey } from '../keys/key.js'
@@ -23,11 +23,11 @@ export interface Declaration {
   /** The place of the class's own `@injectable`. */
   source: Source | undefined
   /** What is wrong with the list. It does not count if a binding gives a list of its own. */
-  listProblems: Problem[]
+  listProblems: FaultText[]
   /** What is wrong with the scope. It does not count if a binding gives a scope of its own. */
-  scopeProblems: Problem[]
+  scopeProblems: FaultText[]
   /** What is wrong however the class is bound. */
-  readonly problems: Problem[]
+  readonly problems: FaultText[]
 }
 
 /** Reads a class's declaration. It never throws: what is wrong is among the declaration's problems. */

@@ -1,6 +1,6 @@
 /** Finds the fields and methods that a class wants injected, and fills them. */
 import { getterAsField, methodAsField, notMembers } from '../errors/declaration-faults.js'
-import type { Problem } from '../errors/module-faults.js'
+import type { FaultText } from '../errors/module-faults.js'
 import type { ClassKey } from '../keys/key.js'
 import { lineageOf, readMember, usesOn, type DecoratorUse, type PrivateAccess } from './decorator-uses.js'
 import { descriptorOf } from './methods.js'
@@ -20,7 +20,7 @@ export interface Member {
  * The injected members of a class, in the order to fill them: base classes first, and in each class fields before
  * methods. What is wrong with them is added to `problems`.
  */
-export function membersOf (type: unknown, isStatic: boolean, problems: Problem[]): Member[] {
+export function membersOf (type: unknown, isStatic: boolean, problems: FaultText[]): Member[] {
   const members = new Map<unknown, Member>()
   for (const owner of lineageOf(type)) {
     const listed = isStatic ? [] : listedMembers(owner, problems)
@@ -43,7 +43,7 @@ function identityOf (member: Member): unknown {
 }
 
 /** The members in the class's own `static injectMembers`. */
-function listedMembers (owner: ClassKey, problems: Problem[]): Member[] {
+function listedMembers (owner: ClassKey, problems: FaultText[]): Member[] {
   const listed: unknown = Object.hasOwn(owner, 'injectMembers') ? Reflect.get(owner, 'injectMembers') : undefined
   if (listed === undefined) return []
   if (typeof listed !== 'object' || listed === null || Array.isArray(listed)) {

@@ -1,6 +1,6 @@
 /** The wording of what can be wrong with a class's declaration. The subject of each is the key that builds it. */
 import { describeError, describeType } from './fault.js'
-import type { Problem } from './module-faults.js'
+import type { FaultText } from './module-faults.js'
 import { isMock } from './opaque.js'
 
 /** Why the compiler's output does not tell a dependency. */
@@ -21,7 +21,7 @@ export function adviceForUndeclared (type: Function, name: string = type.name): 
 }
 
 /** `of` says whose parameters they are, as ` of method connect`, and is empty for the key's own. */
-export function tooFewDependencies (listed: number | undefined, required: number, of: string): Problem {
+export function tooFewDependencies (listed: number | undefined, required: number, of: string): FaultText {
   const count = required === 1 ? 'the parameter' : `the ${required} parameters`
   const parameters = `${count}${of === '' ? ' that it takes' : of}`
   if (listed === undefined) {
@@ -48,39 +48,39 @@ const FOR_UNKNOWN: Record<UnknownReason, string> = {
 }
 
 /** `site` is such as `parameter 2` or `field clock`. */
-export function unknownDependency (reason: UnknownReason, site: string): Problem {
+export function unknownDependency (reason: UnknownReason, site: string): FaultText {
   return { what: `has no known dependency for ${site}`, fix: FOR_UNKNOWN[reason] }
 }
 
-export function notAList (value: unknown): Problem {
+export function notAList (value: unknown): FaultText {
   return {
     what: `has ${describeType(value)} as its inject list`,
     fix: 'Write an array of dependencies, such as [Database, optional(Cache)].'
   }
 }
 
-export function notMembers (value: unknown): Problem {
+export function notMembers (value: unknown): FaultText {
   return {
     what: `has ${describeType(value)} as its injectMembers`,
     fix: 'Write an object such as { clock: Clock, setAudit: [Audit] }.'
   }
 }
 
-export function methodAsField (name: string): Problem {
+export function methodAsField (name: string): FaultText {
   return {
     what: `would lose its method ${name}, which injectMembers lists as a field`,
     fix: `To call the method, give it a list: ${name}: [Key].`
   }
 }
 
-export function getterAsField (name: string): Problem {
+export function getterAsField (name: string): FaultText {
   return {
     what: `has only a getter for ${name}, which injectMembers lists as a field`,
     fix: 'Add a setter, or list the field behind the getter.'
   }
 }
 
-export function unreadableDeclaration (error: unknown): Problem {
+export function unreadableDeclaration (error: unknown): FaultText {
   return {
     what: 'threw when its declaration was read',
     detail: describeError(error),
@@ -96,15 +96,15 @@ export const WHERE_TO_PUT = {
   marker: 'Interception overrides the method in a subclass, so mark an instance method that is not #private.'
 }
 
-export function misplacedDecorator (place: string, fix: string): Problem {
+export function misplacedDecorator (place: string, fix: string): FaultText {
   return { what: `cannot stand on a ${place}`, fix }
 }
 
-export function withoutBrackets (example: string): Problem {
+export function withoutBrackets (example: string): FaultText {
   return { what: 'was written without its brackets', fix: `Write ${example}.` }
 }
 
-export const NO_DECORATOR_METADATA: Problem = {
+export const NO_DECORATOR_METADATA: FaultText = {
   what: 'was called without decorator metadata',
   fix: 'Compile with TypeScript 5.2 or later, or another compiler that passes context.metadata.'
 }

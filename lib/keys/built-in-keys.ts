@@ -7,7 +7,7 @@ export const stages = ['production', 'development', 'tool'] as const
 /** How much is built at boot: every singleton, only those that cannot wait, or nothing. */
 export type Stage = typeof stages[number]
 
-/** A child logger with `{ service: <class name> }`: of `request.log` in a request's objects, else of the app's logger. */
+/** A logger that names its class on each line: a child of `request.log` in a request, and else of the app's logger. */
 export const LOGGER: Token<Logger> = token('LOGGER')
 
 /** The stage that the injector was created in. */

@@ -1,6 +1,8 @@
 /** Tells this installed copy of the package from another, whose keys and wrappers it cannot read. */
 import { dirname } from 'node:path'
-import type { Problem } from '../errors/module-faults.js'
+import { madeByAnotherCopy } from '../errors/key-faults.js'
+import type { FaultText } from '../errors/module-faults.js'
+import { peek } from '../errors/opaque.js'
 
 const MADE_BY = Symbol.for('fastify-injector.copy')
 
@@ -12,13 +14,11 @@ export function markAsOurs (target: object): void {
   Object.defineProperty(target, MADE_BY, { value: thisCopy })
 }
 
-/** If another copy made the value, the problem with that. */
-export function fromAnotherCopy (value: unknown): Problem | undefined {
-  const copy = (Object(value) as { [MADE_BY]?: typeof thisCopy })[MADE_BY]
-  if (copy === undefined || copy === thisCopy) return undefined
-  return {
-    what: 'something made by a second installed copy of fastify-injector',
-    fix: 'Install one copy only: run npm dedupe, and let libraries list it as a peer dependency.',
-    detail: `The two copies are ${thisCopy.path} and ${copy.path}.`
-  }
+/** Says what is wrong if another copy made the value, and is otherwise `undefined`. */
+export function fromAnotherCopy (value: unknown): FaultText | undefined {
+  const copy = peek(value, MADE_BY)
+  const path = peek(copy, 'path')
+  // A proxy may answer every name, so only a mark with a path counts.
+  if (copy === thisCopy || typeof path !== 'string') return undefined
+  return madeByAnotherCopy(thisCopy.path, path)
 }

@@ -1,4 +1,4 @@
-/** What a dependency is, and the types that check a list of them against a constructor. */
+/** What a dependency is: a key, or a wrapper around one. */
 import { isInstance } from '../errors/opaque.js'
 import { markAsOurs } from './copy.js'
 import { isKey, nameOf, type Key, type ValueOf } from './key.js'
@@ -13,9 +13,12 @@ export type WrapperKind =
 /** A dependency that changes what arrives, such as `provider(K)` or `optional(K)`. `T` is what arrives. */
 export class Wrapper<T = unknown> {
   declare readonly [arrives]: T
-  /** @internal */ readonly kind: WrapperKind
-  /** @internal Unchecked here, so that a bad one is reported at boot with the other faults. */ readonly inner: unknown
-  /** @internal The type of a setting. */ readonly type: unknown
+  /** @internal */
+  readonly kind: WrapperKind
+  /** @internal What is wrapped. It is checked at boot, so that a bad one is reported with the other faults. */
+  readonly inner: unknown
+  /** @internal The type of a setting. */
+  readonly type: unknown
 
   /** @internal */
   constructor (kind: WrapperKind, inner: unknown, type?: unknown) {
@@ -25,16 +28,17 @@ export class Wrapper<T = unknown> {
     Object.freeze(this)
   }
 
-  /** As it was written, such as `optional(provider(Database))`. A `forward` is not looked up, and reads `forward()`. */
+  /** The wrapper as it was written, such as `optional(provider(Database))`. A `forward` reads `forward()`. */
   get name (): string {
     const kinds = [this.kind]
     let { inner } = this
-    for (; inner instanceof Wrapper; inner = inner.inner) kinds.push(inner.kind)
+    for (; isWrapper(inner); inner = inner.inner) kinds.push(inner.kind)
     return `${kinds.join('(')}(${nameOfInnermost(kinds.at(-1), inner)}${')'.repeat(kinds.length)}`
   }
 }
 markAsOurs(Wrapper.prototype)
 
+/** Whether this copy of the package made it, with `provider`, `optional` or their like. */
 export function isWrapper (value: unknown): value is Wrapper {
   return isInstance(value, Wrapper)
 }

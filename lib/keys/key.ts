@@ -1,5 +1,8 @@
-import { describeType, toError } from '../errors/fault.js'
-import { CIRCULAR_IMPORT, invalidKeyArgument, type Problem } from '../errors/module-faults.js'
+/** What a key is: a class, a token, or a named variant of either. */
+import { toError } from '../errors/fault.js'
+import { notAKey, notAName } from '../errors/key-faults.js'
+import { invalidKeyArgument, type FaultText } from '../errors/module-faults.js'
+import { isInstance, peek } from '../errors/opaque.js'
 import { fromAnotherCopy, markAsOurs } from './copy.js'
 
 declare const gives: unique symbol
@@ -48,9 +51,9 @@ export function token<T = unknown> (name: string): Token<T> {
 const variants = new WeakMap<Key, Map<string, Token>>()
 const bases = new WeakMap<Key, Key>()
 
-/** A second key for the type of `key`, such as `named(Database, 'replica')`. The same pair always gives the same key. */
+/** Makes a second key of the same type, such as `named(Database, 'replica')`. One pair always gives one key. */
 export function named<K extends Key> (key: K, name: string): Token<ValueOf<K>> {
-  if (!isKey(key)) throw refusal(named, 'named()', whyNotAKey(key))
+  if (!isKey(key)) throw argumentError(named, 'named()', whyNotAKey(key))
   checkName(named, 'named()', name)
   const known = variants.get(key) ?? new Map<string, Token>()
   let variant = known.get(name)
@@ -67,44 +70,35 @@ export function baseOf (key: Key): Key {
   return bases.get(key) ?? key
 }
 
+/** Whether it is a function with a prototype. An arrow function, a method and an async function have none. */
 export function isClass (value: unknown): value is ClassKey<object> {
-  return typeof value === 'function' && typeof value.prototype === 'object' && value.prototype !== null
+  if (typeof value !== 'function') return false
+  const prototype = peek(value, 'prototype')
+  return typeof prototype === 'object' && prototype !== null
 }
 
+/** Whether this copy of the package can use the value as a key. */
 export function isKey (value: unknown): value is Key {
-  return value instanceof Token || (isClass(value) && fromAnotherCopy(value) === undefined)
+  return isInstance(value, Token) || (isClass(value) && fromAnotherCopy(value) === undefined)
 }
 
+/** The key's name, for messages. A class may have none, or a static member that hides it. */
 export function nameOf (key: Key): string {
   return typeof key.name === 'string' && key.name !== '' ? key.name : '(anonymous class)'
 }
 
-const WHAT_A_KEY_IS = 'A key is a class, a token(name) or named(key, name).'
-
-export function whyNotAKey (value: unknown): Problem {
-  const what = `${describeType(value)}, which is not a key`
-  switch (typeof value) {
-    case 'undefined':
-      return { what, fix: `${CIRCULAR_IMPORT}\nWhere a dependency is asked for, forward(() => Key) looks the key up late.` }
-    case 'string':
-    case 'symbol':
-      return { what, fix: "Keys are compared by identity, not by name. Make one with token('name'), and share it." }
-    case 'function':
-      return fromAnotherCopy(value) ?? { what, fix: `${WHAT_A_KEY_IS} For a key that is defined later, write forward(() => Key).` }
-    default:
-      return fromAnotherCopy(value) ?? { what, fix: `${WHAT_A_KEY_IS} To inject a value, bind a token with toValue.` }
-  }
+/** Explains a value that `isKey` refuses. */
+export function whyNotAKey (value: unknown): FaultText {
+  return fromAnotherCopy(value) ?? notAKey(value)
 }
 
 function checkName (called: Function, call: string, name: unknown): void {
-  if (typeof name === 'string' && name !== '') return
-  const what = `${name === '' ? 'an empty string' : describeType(name)} as the name`
-  throw refusal(called, call, { what, fix: 'Give it a string that will read well in messages.' })
+  if (typeof name !== 'string' || name === '') throw argumentError(called, call, notAName(name))
 }
 
 /** The call may be in a handler, so its place goes at the top of the stack and not into the message. */
-function refusal (called: Function, call: string, problem: Problem): Error {
-  const error = toError(invalidKeyArgument(call, problem, undefined))
+function argumentError (called: Function, call: string, text: FaultText): Error {
+  const error = toError(invalidKeyArgument(call, text, undefined))
   Error.captureStackTrace(error, called)
   return error
 }

@@ -1,5 +1,6 @@
-import { describeType } from '../errors/fault.js'
-import type { Problem } from '../errors/module-faults.js'
+/** The scopes that a class or a binding can state. */
+import { foreignScope, unknownScope } from '../errors/key-faults.js'
+import type { FaultText } from '../errors/module-faults.js'
 import { isInstance } from '../errors/opaque.js'
 import { invalidArgument } from '../errors/run-faults.js'
 import { fromAnotherCopy, markAsOurs } from './copy.js'
@@ -72,13 +73,14 @@ export function customScope (name: string): CustomScope {
   return new CustomScope(name)
 }
 
+/** Whether it is one of `Scopes`, or a scope that this copy of the package made. */
 export function isScope (value: unknown): value is Scope {
   if (typeof value === 'string') return Object.hasOwn(Scopes, value)
   return isInstance(value, NamedScope)
 }
 
-export function whyNotAScope (value: unknown): Problem {
+/** Explains a value that `isScope` refuses. */
+export function whyNotAScope (value: unknown): FaultText {
   const foreign = fromAnotherCopy(value)
-  if (foreign !== undefined) return { ...foreign, what: `has as its scope ${foreign.what}` }
-  return { what: `has an unknown scope (${describeType(value)})`, fix: 'Check its spelling. Use Scopes.singleton, Scopes.request, Scopes.transient or a customScope.' }
+  return foreign === undefined ? unknownScope(value) : foreignScope(foreign)
 }

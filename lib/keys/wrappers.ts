@@ -1,26 +1,42 @@
+/** The functions that make wrappers. */
 import type { FastifyInstance } from 'fastify'
 import type { NoFunction } from './checks.js'
-import { Wrapper, type Assisted, type Dependency, type Provider, type Resolved, type WrapperKind } from './dependency.js'
+import {
+  Wrapper, type Assisted, type Dependency, type Provider, type Resolved, type WrapperKind
+} from './dependency.js'
 import type { Key, ValueOf } from './key.js'
 
-const made = new WeakMap<object, Map<unknown, Wrapper>>()
+const wrappersByOwner = new WeakMap<object, Map<string, Wrapper>>()
 
-// Equal wrappers are one object, so that `get(provider(K))` in a handler finds its plan instead of linking anew.
-function wrap<T> (kind: WrapperKind, inner: unknown, type?: unknown): Wrapper<T> {
-  if (kind === 'setting' && typeof inner !== 'string') return new Wrapper(kind, inner, type)
-  const [owner, id] = kind === 'setting' ? [type, `setting ${inner as string}`] : [inner, kind]
-  if (Object(owner) !== owner) return new Wrapper(kind, inner, type)
-  const known = made.get(owner as object) ?? new Map<unknown, Wrapper>()
-  if (!known.has(id)) made.set(owner as object, known.set(id, new Wrapper(kind, inner, type)))
-  return known.get(id) as Wrapper<T>
+function wrap<T> (kind: WrapperKind, inner: unknown): Wrapper<T> {
+  return shared(inner, kind, () => new Wrapper<T>(kind, inner))
 }
 
-/** An object whose `get()` and `getAsync()` resolve the dependency on each call. It breaks a cycle, and lets a singleton reach request objects. */
+/** Makes equal wrappers one object, so that `get(provider(K))` in a handler finds its plan and is not linked anew. */
+function shared<T> (owner: unknown, id: string, create: () => Wrapper<T>): Wrapper<T> {
+  // A primitive is a mistake that the boot will report, and cannot be the key of a WeakMap.
+  if (Object(owner) !== owner) return create()
+
+  const wrappers = wrappersByOwner.get(owner as object) ?? new Map<string, Wrapper>()
+  if (!wrappers.has(id)) {
+    wrappers.set(id, create())
+    wrappersByOwner.set(owner as object, wrappers)
+  }
+  return wrappers.get(id) as Wrapper<T>
+}
+
+/**
+ * An object whose `get()` and `getAsync()` resolve the dependency on each call. It breaks a cycle, and lets a singleton
+ * reach request objects.
+ */
 export function provider<D extends Dependency> (dependency: D & NoFunction<D>): Wrapper<Provider<Resolved<D>>> {
   return wrap('provider', dependency)
 }
 
-/** `undefined` if the dependency has no binding, or is a seed that was not given. A fault inside it is still a fault. */
+/**
+ * Gives `undefined` if the dependency has no binding, or is a seed that was not given. A fault inside the dependency is
+ * still a fault.
+ */
 export function optional<D extends Dependency> (dependency: D & NoFunction<D>): Wrapper<Resolved<D> | undefined> {
   return wrap('optional', dependency)
 }
@@ -64,7 +80,9 @@ type AssistedIn<Deps> = Deps extends readonly [infer First, ...infer Rest]
 export type AssistedArguments<Class> = Class extends { readonly inject: infer Deps } ? AssistedIn<Deps> : any[]
 
 /** A function that builds the class anew. Its arguments fill the class's `assisted()` places in order. */
-export function factoryOf<Class extends Dependency> (type: Class & NoFunction<Class>): Wrapper<(...values: AssistedArguments<Class>) => Resolved<Class>> {
+export function factoryOf<Class extends Dependency> (
+  type: Class & NoFunction<Class>
+): Wrapper<(...values: AssistedArguments<Class>) => Resolved<Class>> {
   return wrap('factoryOf', type)
 }
 
@@ -88,7 +106,15 @@ export type Converted<Type> =
           : Type extends BigIntConstructor ? bigint
             : ValueOf<Type>
 
-/** A value from `bindSettings`, converted at boot to `String`, `Number`, `Boolean`, `URL`, a Standard Schema or a class given to `convert`. */
-export function setting<Type extends SettingType = StringConstructor> (name: string, type?: Type): Wrapper<Converted<Type>> {
-  return wrap('setting', name, type ?? String)
+/**
+ * A value from `bindSettings`, converted at boot. `type` is `String`, `Number`, `Boolean`, `URL`, a Standard Schema, or
+ * a class given to `convert`.
+ */
+export function setting<Type extends SettingType = StringConstructor> (
+  name: string,
+  type?: Type
+): Wrapper<Converted<Type>> {
+  const target = type ?? String
+  const create = (): Wrapper<Converted<Type>> => new Wrapper('setting', name, target)
+  return typeof name === 'string' ? shared(target, `setting ${name}`, create) : create()
 }

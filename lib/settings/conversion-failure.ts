@@ -1,10 +1,10 @@
-import type { Problem } from '../errors/module-faults.js'
+import type { FaultText } from '../errors/module-faults.js'
 
 /** Stands in for a setting's value that could not be read or converted, and says why. */
-export class ConversionFailure implements Problem {
-  readonly #problem: Problem
+export class ConversionFailure implements FaultText {
+  readonly #problem: FaultText
 
-  constructor (problem: Problem) {
+  constructor (problem: FaultText) {
     this.#problem = problem
   }
 

@@ -1,5 +1,5 @@
 /** Converts a setting's raw value to the type that `setting` asks for. */
-import type { Problem } from '../errors/module-faults.js'
+import type { FaultText } from '../errors/module-faults.js'
 import { isInstance, isPromise, peek } from '../errors/opaque.js'
 import {
   AGAINST_SCHEMA, ASYNC_CHECK, NOT_A_BOOLEAN, NOT_A_NUMBER, NOT_TEXT, refusedByConverter, TOO_MANY_DIGITS
@@ -9,8 +9,6 @@ import type { StandardSchema } from '../keys/wrappers.js'
 import type { ElementOf } from '../modules/elements.js'
 import { ConversionFailure } from './conversion-failure.js'
 import { parseUrl } from './url.js'
-
-export { ConversionFailure as Refusal }
 
 /** Gives the converted value, or a `ConversionFailure`. It never throws. */
 type Converter = (value: unknown) => unknown
@@ -74,7 +72,7 @@ export function customConverter ({ key, convert }: ElementOf<'converter'>): Conv
 }
 
 /** Drops what the user's code throws, since that may quote a secret, and gives `problem` in its place. */
-function catching (problem: Problem, convert: Converter): Converter {
+function catching (problem: FaultText, convert: Converter): Converter {
   return (value) => {
     try {
       return convert(value)

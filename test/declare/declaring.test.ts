@@ -213,7 +213,12 @@ t.test('DI_UNDECLARED', async (t) => {
     class Setter { setBoth (_a, _b) {} }
     class InheritedSetter extends Setter { static injectMembers = { setBoth: [A] } }
     for (const key of [Pair, Short, Heir, Greedier, InheritedSetter]) t.equal(outline(await onlyFault([letters, binding(key)])), `DI_UNDECLARED ${key.name}: ${key.name}`)
-    t.equal((await onlyFault([letters, (binder) => binder.bind(Thing).toClass(Pair, [A])])).code, 'DI_UNDECLARED')
+    t.equal((await onlyFault([letters, (binder) => binder.bind(Thing).toClass(Pair)])).code, 'DI_UNDECLARED')
+  })
+
+  t.test('is not for a list given to toClass, which is trusted', async (t) => {
+    const injector = await createInjector([letters, (binder) => binder.bind(Thing).toClass(Pair, [A])])
+    t.strictSame({ ...injector.get(Thing) as object }, { a: 'a', b: undefined })
   })
 
   t.test('is not for parameters with defaults, nor for a subclass that fills its base itself', async (t) => {
