@@ -1,11 +1,9 @@
 import { failsStrictBoot } from '../errors/codes.js'
-import type { Fault } from '../errors/fault.js'
+import { toError, type Fault } from '../errors/fault.js'
 import { FASTIFY, type Stage } from '../keys/built-in-keys.js'
 import type { Key } from '../keys/key.js'
 import type { Scope } from '../keys/scopes.js'
-import type { Recording } from '../modules/elements.js'
-import { flatten } from '../modules/merge/flatten.js'
-import { applyOverrides } from '../modules/merge/replacement.js'
+import { record, type GivenModules } from '../modules/record.js'
 import { check } from './check/check.js'
 import { Findings } from './check/findings.js'
 import { fillLevel } from './fill-level.js'
@@ -17,9 +15,9 @@ import { Level } from './model/level.js'
 import type { Node } from './model/node.js'
 import { newNodesFrom } from './model/walks.js'
 import type { Entry } from './nodes/consumers.js'
-import { Overrides } from './overrides.js'
+import { Overrides } from './overrides/overrides.js'
 import { resolve } from './resolve.js'
-import { findWarnings } from './warnings/index.js'
+import { Warnings } from './warnings/index.js'
 
 /** How a root injector and all its children are checked. */
 export interface GraphOptions {
@@ -40,10 +38,8 @@ export interface BuiltIn {
 }
 
 /** What a new injector is made from. */
-export interface LevelRequest {
+export interface LevelRequest extends GivenModules {
   readonly parent: Level | undefined
-  readonly modules: Recording
-  readonly overrides: Recording
   readonly builtIns: readonly BuiltIn[]
   /** Whether its long-lived objects may look up the running request. If not, each that does is a fault. */
   readonly mayUseAmbient: boolean
@@ -71,17 +67,18 @@ export class Graph {
   readonly keepsFaults: boolean
   readonly #isHosted: boolean
   readonly #isStrict: boolean
-  readonly #overrides = new Overrides()
+  readonly #overrides: Overrides
   readonly #reserved = new Set<Key>()
   /** The overrides that the additions so far have asked for. */
   readonly #neededOverrides = new WeakSet<Node>()
   readonly #reported = new Causes()
+  readonly #warnings: Warnings
   #isSettled: boolean
 
   readonly #rules: LinkRules = {
     resolve,
     isReserved: (key) => this.#reserved.has(key) && (key !== FASTIFY || this.#isHosted),
-    pendingOverride: (linker, key, level) => this.#overrides.spare(linker, key, level),
+    pendingOverride: (linker, key, level) => this.#overrides.pendingNode(linker, key, level),
     wasNeeded: (override) => this.#neededOverrides.has(override)
   }
 
@@ -90,6 +87,8 @@ export class Graph {
     this.keepsFaults = keepsFaults && stage === 'tool'
     this.#isHosted = isHosted
     this.#isStrict = strict
+    this.#overrides = new Overrides(isHosted)
+    this.#warnings = new Warnings()
     this.#isSettled = !isHosted
   }
 
@@ -98,19 +97,14 @@ export class Graph {
     return this.#isSettled
   }
 
-  /** Adds the bindings of a new injector. */
+  /** Runs the modules of a new injector, and adds its bindings. */
   addLevel ({ parent, modules, overrides, builtIns, mayUseAmbient }: LevelRequest): Addition<Level> {
+    const recording = record({ modules, overrides }, this.stage, parent?.moduleRuns)
     return this.#attempt({ mayUseAmbient, endsBoot: this.#isSettled }, (linker) => {
-      const level = new Level(parent, false)
-      for (const fault of [...modules.faults, ...overrides.faults]) linker.faults.push(fault)
+      const level = new Level(parent, false, recording.moduleRuns)
+      for (const fault of recording.faults) linker.faults.push(fault)
       for (const builtIn of builtIns) this.#addBuiltIn(linker, level, builtIn)
-
-      const base = flatten(modules.elements, linker.faults)
-      const replacements = flatten(overrides.elements, linker.faults)
-      const elements = parent === undefined && this.#isHosted
-        ? this.#overrides.applyToRoot(level, base, replacements)
-        : this.#overrides.applyToChild(level, applyOverrides(base, replacements))
-      fillLevel(linker, this.#overrides, level, elements)
+      fillLevel(linker, this.#overrides, level, this.#overrides.apply(linker, level, recording))
       return level
     })
   }
@@ -127,7 +121,7 @@ export class Graph {
       const nodes = entries.map((entry) => entry(linker))
       // The root may lack an override's dependencies, so it links only the overrides that no route has asked for.
       linker.drain()
-      this.#overrides.linkSpares(linker)
+      this.#overrides.settle(linker)
       return nodes
     })
   }
@@ -149,10 +143,10 @@ export class Graph {
     const isNew = (cause: Cause): boolean => this.#noteCause(linker, cause)
     const findings = new Findings(nodes, isNew)
     const { needsAmbient } = check(findings, { isToolStage: this.stage === 'tool', mayUseAmbient })
-    if (endsBoot) this.#overrides.judge(linker)
+    const unneededOverrides = endsBoot ? this.#overrides.reportUnused(linker) : []
 
     const level = result instanceof Level ? result : undefined
-    const remarks = findWarnings({ nodes, level, endsBoot, isNew })
+    const remarks = this.#warnings.find({ nodes, level, endsBoot, isNew, unneededOverrides })
     const isFault = ({ code }: Fault): boolean => this.#isStrict && failsStrictBoot(code)
     const warnings = remarks.filter((remark) => !isFault(remark))
     const faults = [...this.#withoutRepeats(linker), ...findings.faults, ...remarks.filter(isFault)]
@@ -175,8 +169,8 @@ export class Graph {
     return isNew
   }
 
-  /** A module's own faults come again with each child that installs it. */
+  /** A module runs for each private module and child that installs it. Faults that would read the same are one. */
   #withoutRepeats (linker: Linker): Fault[] {
-    return linker.faults.filter((fault) => this.#noteCause(linker, [fault, 'reported']))
+    return linker.faults.filter((fault) => this.#noteCause(linker, [fault.code, toError(fault).message]))
   }
 }

@@ -41,9 +41,6 @@ function describeElement (element: Element): ModuleElement | ModuleElement[] {
     case 'fallback':
     case 'explicitBindings':
       return { type: element.type, source }
-    case 'override':
-      // A level's elements have had their overrides applied.
-      return []
   }
 }
 

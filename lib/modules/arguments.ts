@@ -1,5 +1,8 @@
-import { describeType } from '../errors/fault.js'
-import { CIRCULAR_IMPORT, invalidBinding, invalidKeyArgument, type Problem } from '../errors/module-faults.js'
+import {
+  asyncCallback, EXPECTED, foreignArgument, unexpectedArgument, wrapperAsKey, type Expectation, type SyncUse
+} from '../errors/binder-faults.js'
+import { invalidBinding, invalidKeyArgument, type FaultText } from '../errors/module-faults.js'
+import { isArray, isInstance, peek } from '../errors/opaque.js'
 import type { Source } from '../errors/source.js'
 import { fromAnotherCopy } from '../keys/copy.js'
 import { Wrapper } from '../keys/dependency.js'
@@ -9,7 +12,7 @@ import type { Recorder } from './recorder.js'
 
 /** Whether it was written with `async`. A function that merely returns a promise cannot be told. */
 export function isAsyncFunction (value: unknown): boolean {
-  return typeof value === 'function' && Reflect.get(value, Symbol.toStringTag) === 'AsyncFunction'
+  return typeof value === 'function' && peek(value, Symbol.toStringTag) === 'AsyncFunction'
 }
 
 /** Checks the arguments of one call of the binder. Each check that fails records its fault and gives false. */
@@ -21,36 +24,34 @@ export class Arguments {
     private readonly keyName?: string
   ) {}
 
-  refuse (problem: Problem): false {
-    this.recorder.report(invalidBinding(this.call, problem, this.source, this.keyName))
+  refuse (text: FaultText): false {
+    this.recorder.report(invalidBinding(this.call, text, this.source, this.keyName))
     return false
   }
 
-  expect (passes: boolean, value: unknown, wanted: string, fix: string): boolean {
+  expect (passes: boolean, value: unknown, expectation: Expectation): boolean {
     if (passes) return true
     const foreign = fromAnotherCopy(value)
-    if (foreign !== undefined) return this.refuse({ ...foreign, what: `was given ${foreign.what}` })
-    return this.refuse({ what: `was given ${describeType(value)} instead of ${wanted}`, fix: value === undefined ? `${fix} ${CIRCULAR_IMPORT}` : fix })
+    return this.refuse(foreign === undefined ? unexpectedArgument(value, expectation) : foreignArgument(foreign))
   }
 
   key (value: unknown): value is Key {
     if (isKey(value)) return true
-    const problem = value instanceof Wrapper
-      ? { what: `${value.kind}(...), which is a dependency but not a key`, fix: 'Give it the key itself. Wrappers belong in lists of dependencies.' }
-      : whyNotAKey(value)
-    this.recorder.report({ ...invalidKeyArgument(this.call, problem, this.source), key: this.keyName })
+    const text = isInstance(value, Wrapper) ? wrapperAsKey(value.kind) : whyNotAKey(value)
+    this.recorder.report({ ...invalidKeyArgument(this.call, text, this.source), key: this.keyName })
     return false
   }
 
   list (value: unknown): value is readonly unknown[] {
-    return this.expect(Array.isArray(value), value, 'a list of dependencies', 'The list comes before the function. Write [] if there are none.')
+    return this.expect(isArray(value), value, EXPECTED.list)
   }
 
   callback (value: unknown): value is Callback {
-    return this.expect(typeof value === 'function', value, 'a function', 'Pass the function itself, without calling it.')
+    return this.expect(typeof value === 'function', value, EXPECTED.callback)
   }
 
-  syncCallback (value: unknown, fix: string): value is Callback {
-    return this.callback(value) && (!isAsyncFunction(value) || this.refuse({ what: 'was given an async function', fix }))
+  syncCallback (value: unknown, use: SyncUse): value is Callback {
+    if (isAsyncFunction(value)) return this.refuse(asyncCallback(use))
+    return this.callback(value)
   }
 }

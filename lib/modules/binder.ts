@@ -14,7 +14,10 @@ export interface ModuleObject<B = Binder> {
   configure (binder: B): ModuleResult
 }
 
-/** Records bindings, and does nothing else: a function of the binder, an object with `configure(binder)`, or a class of such objects. */
+/**
+ * Records bindings, and does nothing else. It is a function of the binder, an object with `configure(binder)`, or a
+ * class of such objects.
+ */
 export type Module<B = Binder> = ((binder: B) => ModuleResult) | ModuleObject<B> | (new () => ModuleObject<B>)
 
 /** How long a binding's object lives, and what happens at either end of its life. */
@@ -48,23 +51,31 @@ export interface BindingBuilder<T> extends LifetimeBuilder<T> {
   /** What another key gives, so two keys linked to one singleton share it. */
   to<D extends Dependency<T>>(other: D & Checked<D>): LifetimeBuilder<Resolved<D>>
   /** A new object of the class. `dependencies` replaces the class's own list, for a class that you do not own. */
-  toClass<Class extends new (...parameters: any[]) => T>(type: Class & Checked<Class>): LifetimeBuilder<InstanceType<Class>>
+  toClass<Class extends new (...parameters: any[]) => T>(
+    type: Class & Checked<Class>
+  ): LifetimeBuilder<InstanceType<Class>>
   toClass<Class extends new (...parameters: any[]) => T, const Deps extends readonly Dependency[]>(
     type: Class, dependencies: CheckedList<Deps> & Fitting<Deps, Class>
   ): LifetimeBuilder<InstanceType<Class>>
   /** That very value, untouched. */
   toValue (value: T): LifetimeBuilder<T>
   /** What the function returns. */
-  toFactory<const Deps extends readonly Dependency[]>(dependencies: CheckedList<Deps>, create: (...values: ResolvedList<Deps>) => T): LifetimeBuilder<T>
+  toFactory<const Deps extends readonly Dependency[]>(
+    dependencies: CheckedList<Deps>, create: (...values: ResolvedList<Deps>) => T
+  ): LifetimeBuilder<T>
   /** What the function resolves to: dependents get the value, not a promise. The binding must state its scope. */
-  toAsyncFactory<const Deps extends readonly Dependency[]>(dependencies: CheckedList<Deps>, create: (...values: ResolvedList<Deps>) => PromiseLike<T> | T): LifetimeBuilder<T>
+  toAsyncFactory<const Deps extends readonly Dependency[]>(
+    dependencies: CheckedList<Deps>, create: (...values: ResolvedList<Deps>) => PromiseLike<T> | T
+  ): LifetimeBuilder<T>
   /** What `get()` returns on the injected object. */
   toProvider<D extends Dependency<{ get (): T }>>(provider: D & Checked<D>): LifetimeBuilder<T>
   /** A request-scoped value that the application gives with `seed(key, value)`. */
   toSeed (): LifetimeBuilder<T>
   /** The option that `pick` names. All options are checked at boot, and only the chosen one is built. */
   toChoice<const Deps extends readonly Dependency[], Options extends Readonly<Record<string, Dependency<T>>>>(
-    dependencies: CheckedList<Deps>, pick: (...values: ResolvedList<Deps>) => string, options: Options & { readonly [Name in keyof Options]: Checked<Options[Name]> }
+    dependencies: CheckedList<Deps>,
+    pick: (...values: ResolvedList<Deps>) => string,
+    options: Options & { readonly [Name in keyof Options]: Checked<Options[Name]> }
   ): LifetimeBuilder<T>
 }
 
@@ -75,14 +86,20 @@ export interface MethodCall<Options = undefined> {
   readonly args: unknown[]
   /** What the marker was given. */
   readonly options: Options | undefined
-  /** Runs the next interceptor or the method itself, with new arguments if any are given. May be called again, for a retry. */
+  /**
+   * Runs the next interceptor or the method itself, with new arguments if any are given. It may be called again, for
+   * a retry.
+   */
   proceed (...args: unknown[]): any
 }
 
 /** Picks methods to intercept by class and name. */
 export type MethodMatcher = (type: ClassKey, method: string) => boolean
 
-/** Called once for each binding in a custom scope. The function it returns gives the object, calling `create` when it wants a new one. */
+/**
+ * Called once for each binding in a custom scope. The function that it returns gives the object, and calls `create`
+ * when it wants a new one.
+ */
 export type ScopeFunction = (key: Key, create: () => unknown) => () => unknown
 
 /** A bridge to another container. */
@@ -114,16 +131,25 @@ export interface Binder {
   bindSettings (...sources: object[]): void
   /** Lets `setting(name, type)` convert to a class of your own. The function throws to refuse the text. */
   convert<Type extends Key>(type: Type, convert: (text: string) => Converted<Type>): void
-  /** Runs `intercept` around each matching method of the classes that the injector builds. The first bound runs outermost. */
+  /**
+   * Runs `intercept` around each matching method of the classes that the injector builds. The first that is bound
+   * runs outermost.
+   */
   intercept<Options, const Deps extends readonly Dependency[]>(
-    matcher: Marker<Options>, dependencies: CheckedList<Deps>, intercept: (call: MethodCall<Options>, ...values: ResolvedList<Deps>) => unknown
+    matcher: Marker<Options>,
+    dependencies: CheckedList<Deps>,
+    intercept: (call: MethodCall<Options>, ...values: ResolvedList<Deps>) => unknown
   ): void
   intercept<const Deps extends readonly Dependency[]>(
-    matcher: MethodMatcher, dependencies: CheckedList<Deps>, intercept: (call: MethodCall, ...values: ResolvedList<Deps>) => unknown
+    matcher: MethodMatcher,
+    dependencies: CheckedList<Deps>,
+    intercept: (call: MethodCall, ...values: ResolvedList<Deps>) => unknown
   ): void
   /** Wraps whatever the key is bound to, in the key's scope. The first recorded is innermost. */
   decorate<K extends Key, const Deps extends readonly Dependency[]>(
-    key: K, dependencies: CheckedList<Deps>, wrap: (inner: ValueOf<K>, ...values: ResolvedList<Deps>) => NoInfer<ValueOf<K>>
+    key: K,
+    dependencies: CheckedList<Deps>,
+    wrap: (inner: ValueOf<K>, ...values: ResolvedList<Deps>) => NoInfer<ValueOf<K>>
   ): void
   /** Gives a `customScope` its meaning. It owns what it keeps: the injector disposes none of it. */
   bindScope (scope: CustomScope, keep: ScopeFunction): void

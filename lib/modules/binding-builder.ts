@@ -1,3 +1,5 @@
+import { EXPECTED, LINK_TO_ITSELF, SECOND_HOOK, SECOND_TARGET, secondScope } from '../errors/binder-faults.js'
+import { isArray } from '../errors/opaque.js'
 import type { Source } from '../errors/source.js'
 import { isClass, nameOf, type ClassKey, type Key } from '../keys/key.js'
 import { isScope, Scopes, whyNotAScope } from '../keys/scopes.js'
@@ -7,7 +9,7 @@ import type { Recorder } from './recorder.js'
 
 const INVALID: Target = { kind: 'invalid' }
 
-/** Writes each call of the phrase `bind(K).to…().in(…)` into the binding's element. */
+/** Writes each call of the chain `bind(K).to…().in(…)` into the binding's element. */
 export class RecordingBuilder {
   readonly #recorder: Recorder
   readonly #binding: BindingDetails
@@ -21,14 +23,14 @@ export class RecordingBuilder {
 
   to (dependency: unknown): this {
     // A contribution is not the key's binding, so it may link to that.
-    if (dependency !== this.#binding.key || this.#binding.role === 'contribution') return this.#target('to', () => ({ kind: 'link', dependency }))
-    return this.#target('to', (given) => given.refuse({ what: 'links the key to itself', fix: 'To build the class, leave out to().' }))
+    const isCircular = dependency === this.#binding.key && this.#binding.role !== 'contribution'
+    return this.#target('to', (given) => isCircular ? given.refuse(LINK_TO_ITSELF) : { kind: 'link', dependency })
   }
 
   toClass (type: unknown, dependencies?: unknown): this {
     return this.#target('toClass', (given) =>
       given.key(type) &&
-      given.expect(isClass(type), type, 'a class', 'To give what another key gives, use to().') &&
+      given.expect(isClass(type), type, EXPECTED.classToBuild) &&
       (dependencies === undefined || given.list(dependencies)) &&
       { kind: 'class', type: type as ClassKey, dependencies })
   }
@@ -40,12 +42,15 @@ export class RecordingBuilder {
   toFactory (dependencies: unknown, create: unknown): this {
     return this.#target('toFactory', (given) =>
       given.list(dependencies) &&
-      given.syncCallback(create, 'Its dependents would get a promise. Use toAsyncFactory, and they get the value.') &&
+      given.syncCallback(create, 'factory') &&
       { kind: 'factory', dependencies, create })
   }
 
   toAsyncFactory (dependencies: unknown, create: unknown): this {
-    return this.#target('toAsyncFactory', (given) => given.list(dependencies) && given.callback(create) && { kind: 'asyncFactory', dependencies, create })
+    return this.#target('toAsyncFactory', (given) =>
+      given.list(dependencies) &&
+      given.callback(create) &&
+      { kind: 'asyncFactory', dependencies, create })
   }
 
   toProvider (dependency: unknown): this {
@@ -57,12 +62,13 @@ export class RecordingBuilder {
   }
 
   toChoice (dependencies: unknown, pick: unknown, options: object): this {
-    const hasOptions = typeof options === 'object' && options !== null && !Array.isArray(options) && Object.keys(options).length > 0
+    const isRecord = typeof options === 'object' && options !== null && !isArray(options)
+    const names = isRecord ? Object.keys(options) : []
     return this.#target('toChoice', (given) =>
       given.list(dependencies) &&
-      given.syncCallback(pick, 'Bind what it awaits with toAsyncFactory, and list that key among its dependencies.') &&
-      given.expect(hasOptions, options, 'at least one option', 'Write them as { name: Key }.') &&
-      { kind: 'choice', dependencies, pick, names: Object.keys(options), options: Object.values(options) })
+      given.syncCallback(pick, 'choice') &&
+      given.expect(names.length > 0, options, EXPECTED.choiceOptions) &&
+      { kind: 'choice', dependencies, pick, names, options: Object.values(options) })
   }
 
   in (scope: unknown): this {
@@ -117,13 +123,13 @@ export class RecordingBuilder {
   }
 
   #isFirst (given: Arguments, earlier: unknown): boolean {
-    return earlier === undefined || given.refuse({ what: 'was called twice', fix: 'Do both things in one function.' })
+    return earlier === undefined || given.refuse(SECOND_HOOK)
   }
 
   #target (method: string, read: (given: Arguments) => Target | false): this {
     const given = this.#arguments(method)
     if (this.#binding.target === undefined) this.#binding.target = read(given) || INVALID
-    else given.refuse({ what: 'gives it a second target', fix: 'Keep one. For several objects under one key, use multibind.' })
+    else given.refuse(SECOND_TARGET)
     return this
   }
 
@@ -136,10 +142,7 @@ export class RecordingBuilder {
       this.#binding.scope ??= Scopes.transient
     } else if (earlier !== undefined && earlier !== scope) {
       const takesWork = this.#binding.onReady !== undefined || this.#binding.onStop !== undefined
-      given.refuse({
-        what: `asks for the scope ${scope}, but it already has the scope ${earlier}`,
-        fix: `Keep one. ${takesWork ? 'onReady and onStop' : 'asEagerSingleton and onStart'} are for singletons.`
-      })
+      given.refuse(secondScope(String(scope), String(earlier), takesWork))
     } else {
       this.#binding.scope = scope
     }

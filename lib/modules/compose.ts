@@ -1,8 +1,11 @@
 /** Modules made of other modules. */
-import { captureSource } from '../errors/source.js'
+import { captureSource, type Source } from '../errors/source.js'
 import type { Binder, Module, ModuleObject, PrivateBinder } from './binder.js'
-import { halfOverrides, type Recorder } from './recorder.js'
+import type { Recorder } from './recorder.js'
 import { recorderOf } from './recording-binder.js'
+
+/** What `override(...)` gives until `with` is called, and where it was made. Installing one is a fault. */
+export const unfinishedOverrides = new WeakMap<object, Source>()
 
 /** A module of ours, which writes to the recorder directly. */
 export function ownModule (name: string, run: (recorder: Recorder) => void): ModuleObject {
@@ -12,7 +15,7 @@ export function ownModule (name: string, run: (recorder: Recorder) => void): Mod
 /** One module that installs them all. */
 export function combine (...modules: Module[]): ModuleObject {
   const source = captureSource(combine)
-  return ownModule('combine()', ({ session }) => session.install(modules, 'combine()', source))
+  return ownModule('combine()', (recorder) => recorder.install(modules, 'combine()', source))
 }
 
 /** The first half of `override(...).with(...)`. */
@@ -25,19 +28,14 @@ export interface OverrideBuilder {
 export function override (...modules: Module[]): OverrideBuilder {
   const source = captureSource(override, 'override()')
   const builder: OverrideBuilder = {
-    with: (...overrides) => ownModule('override()', (recorder) => {
-      const elements = recorder.session.apart(modules, 'override()', source)
-      recorder.add({ type: 'override', elements, overrides: recorder.session.apart(overrides, 'with()', source) }, source)
-    })
+    with: (...overrides) => ownModule('override()', (recorder) => recorder.addOverride(modules, overrides, source))
   }
-  halfOverrides.set(builder, source)
+  unfinishedOverrides.set(builder, source)
   return builder
 }
 
 /** A module whose bindings are hidden, but for those that it exposes. Two of them can bind one key differently. */
 export function privateModule (module: Module<PrivateBinder>): ModuleObject {
   const source = captureSource(privateModule, 'privateModule()')
-  return ownModule('privateModule()', (recorder) => {
-    recorder.add({ type: 'private', elements: recorder.session.apart([module], 'privateModule()', source) }, source)
-  })
+  return ownModule('privateModule()', (recorder) => recorder.addPrivate(module, source))
 }

@@ -1,10 +1,10 @@
 /** What running a module leaves behind: plain data, with the shape of each call's arguments already checked. */
 import type { Marker } from '../declare/marker.js'
-import type { Fault } from '../errors/fault.js'
 import type { Source } from '../errors/source.js'
 import type { ClassKey, Key } from '../keys/key.js'
 import type { CustomScope, Scope } from '../keys/scopes.js'
 import type { Fallback, MethodMatcher, ScopeFunction } from './binder.js'
+import type { ModuleRuns } from './module-runs.js'
 
 /** A function of the user's, whose types are erased here. */
 export type Callback = (...values: any[]) => unknown
@@ -14,9 +14,21 @@ export type Target =
   | { readonly kind: 'class', readonly type: ClassKey, readonly dependencies?: readonly unknown[] | undefined }
   | { readonly kind: 'link' | 'provider', readonly dependency: unknown }
   | { readonly kind: 'value', readonly value: unknown }
-  | { readonly kind: 'factory' | 'asyncFactory', readonly dependencies: readonly unknown[], readonly create: Callback, readonly required?: number }
+  | {
+    readonly kind: 'factory' | 'asyncFactory'
+    readonly dependencies: readonly unknown[]
+    readonly create: Callback
+    /** How many parameters a `@provides` method cannot do without. */
+    readonly required?: number
+  }
   | { readonly kind: 'seed' }
-  | { readonly kind: 'choice', readonly dependencies: readonly unknown[], readonly pick: Callback, readonly names: readonly string[], readonly options: readonly unknown[] }
+  | {
+    readonly kind: 'choice'
+    readonly dependencies: readonly unknown[]
+    readonly pick: Callback
+    readonly names: readonly string[]
+    readonly options: readonly unknown[]
+  }
   /** Its fault is already recorded. The key stays bound, so that its dependents add no faults of their own. */
   | { readonly kind: 'invalid' }
 
@@ -26,7 +38,7 @@ export const LIFECYCLE_HOOKS = ['onStart', 'onReady', 'onStop', 'onCommit', 'onR
 /** The name of one such method, which is also the field of the binding that holds its function. */
 export type LifecycleHook = typeof LIFECYCLE_HOOKS[number]
 
-/** A `bind`, a `bindDefault` or a `multibind`, which the rest of its phrase fills in. */
+/** A `bind`, a `bindDefault` or a `multibind`. The calls that follow it fill in the fields that can be written. */
 export interface BindingDetails {
   readonly type: 'binding'
   readonly role: 'binding' | 'default' | 'contribution'
@@ -45,56 +57,86 @@ export interface BindingDetails {
 }
 
 /** What one call of the binder said. */
-export type ElementDetails =
+export type CallDetails =
   | BindingDetails
   | { readonly type: 'requirement', readonly dependency: unknown }
   | { readonly type: 'explicitBindings' }
   | { readonly type: 'injection', readonly target: object, readonly isStatic: boolean }
   | { readonly type: 'settings', readonly sources: readonly object[] }
   | { readonly type: 'converter', readonly key: Key, readonly convert: Callback }
-  | { readonly type: 'interceptor', readonly matcher: Marker<unknown> | MethodMatcher, readonly dependencies: readonly unknown[], readonly intercept: Callback }
-  | { readonly type: 'decorator', readonly key: Key, readonly dependencies: readonly unknown[], readonly wrap: Callback }
+  | {
+    readonly type: 'interceptor'
+    readonly matcher: Marker<unknown> | MethodMatcher
+    readonly dependencies: readonly unknown[]
+    readonly intercept: Callback
+  }
+  | {
+    readonly type: 'decorator'
+    readonly key: Key
+    readonly dependencies: readonly unknown[]
+    readonly wrap: Callback
+  }
   | { readonly type: 'scope', readonly scope: CustomScope, readonly keep: ScopeFunction }
   | { readonly type: 'fallback', readonly bridge: Fallback }
   | { readonly type: 'exposure', readonly key: Key }
-  | { readonly type: 'private', readonly elements: readonly Element[] }
-  | { readonly type: 'override', readonly elements: readonly Element[], readonly overrides: readonly Element[] }
+
+/** A private module, with all that it installs. */
+interface PrivateDetails {
+  readonly type: 'private'
+  /** The name of the module that was given to `privateModule`. */
+  readonly name: string
+  readonly elements: readonly Element[]
+  readonly moduleRuns: ModuleRuns
+}
+
+/** How an element came to be an override. */
+export interface OverrideOrigin {
+  /** How many overrides are stacked here: 1 for a plain one, and always more than in whatever it overrides. */
+  readonly depth: number
+  /** Whether it is in the `overrides` of the plugin's root, which win over those of every nested registration. */
+  readonly isAppWide: boolean
+  /** Whether it has replaced something, or is installed outside the override too. If so, nothing has to need it. */
+  readonly isUsed: boolean
+}
 
 /** Where an element comes from. */
 export interface Provenance {
+  /** The identity of the recorded call. It survives the copies that overrides and private modules make. */
+  readonly id: symbol
   readonly source: Source
-  /** The module that recorded it, and the count of its earlier elements: together, the same in each run of that module. */
-  readonly module: object
-  readonly index: number
-  /** Above 0 in an override, and higher than in whatever that overrides. */
-  readonly rank: number
-  /** Whether, as an override, it took the place of a binding. */
-  readonly replaces?: boolean
+  /** Absent unless the element is an override. */
+  readonly override?: OverrideOrigin | undefined
 }
 
-/** One recorded call of the binder. */
-export type Element = ElementDetails & Provenance
+/** One recorded call of the binder, or one private module. */
+export type Element = (CallDetails | PrivateDetails) & Provenance
 
 /** The elements of one type. */
 export type ElementOf<Type extends Element['type']> = Extract<Element, { readonly type: Type }>
 
-/** All that running a list of modules gave. */
-export interface Recording {
-  readonly elements: readonly Element[]
-  readonly faults: readonly Fault[]
-}
-
 /** Whether the element comes from `override(...).with(...)` or from the option `overrides`. */
 export function isOverride (element: Element | undefined): boolean {
-  return element !== undefined && element.rank > 0
+  return element?.override !== undefined
 }
 
 /** Whether `a` wins over `b`, as an override does over what it overrides. If neither wins, they are equals. */
-export function outranks (a: Element, b: Element): boolean {
-  return a.rank > b.rank
+export function outranks ({ override: a }: Element, { override: b }: Element): boolean {
+  if (a === undefined || b === undefined) return a !== undefined
+  return a.isAppWide === b.isAppWide ? a.depth > b.depth : a.isAppWide
 }
 
-/** Equal for the bindings that one line of code records for one key, so that a fault in that line is reported once. */
+/**
+ * Gives an equal pair for all that one line of one module records for one key. Two private modules each run a module
+ * that both install, and a mistake in that module is still one fault.
+ */
 export function causeOf ({ key, source }: ElementOf<'binding'>, aspect: string): [unknown, string] {
-  return [key, `${source.file}:${source.line} ${aspect}`]
+  return [key, `${source.module} ${source.file}:${source.line} ${aspect}`]
+}
+
+/** The elements and, after each private module, all that it holds. */
+export function * everyElementIn (elements: readonly Element[]): Generator<Element> {
+  for (const element of elements) {
+    yield element
+    if (element.type === 'private') yield * everyElementIn(element.elements)
+  }
 }

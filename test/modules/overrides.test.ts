@@ -115,11 +115,12 @@ for (const [way, boot] of Object.entries(ways)) {
       t.same([injector.get(A), injector.get(allOf(A))], ['fake', ['fake', 2, 3]])
     })
 
-    await t.test('replaces a hidden binding only if the private module is all that it overrides', async (t) => {
+    await t.test('replaces a binding that one private module hides, and stays hidden itself', async (t) => {
       const module = exposing([B], binds(A, 'real'), derives(B, A))
-      const injector = await boot([module], [binds(A, 'fake')])
-      t.same([injector.get(B), injector.get(optional(A))], ['from fake', undefined])
-      t.match((await failureOf(boot([module, unrelated()], [binds(A, 'fake')]))).message, /1 fault.*An override cannot reach what a private module hides/s)
+      for (const modules of [[module], [module, unrelated()], [unrelated(), exposing([B], module), exposing([])]]) {
+        const injector = await boot(modules, [binds(A, 'fake')])
+        t.same([injector.get(B), injector.get(optional(A))], ['from fake', undefined])
+      }
     })
 
     await t.test('replaces a binding of a module that a private module installs too', async (t) => {

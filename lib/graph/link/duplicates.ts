@@ -1,84 +1,118 @@
-import { duplicateBinding } from '../../errors/module-faults.js'
+import { append } from '../../collections/append.js'
+import {
+  DUPLICATE_ADVICE, duplicateBinding, duplicateContribution, duplicateConverter, duplicateScope
+} from '../../errors/module-faults.js'
+import type { Fault } from '../../errors/fault.js'
 import type { Source } from '../../errors/source.js'
 import { nameOf, type Key } from '../../keys/key.js'
-import type { Element } from '../../modules/elements.js'
-import type { Bid } from '../../modules/merge/bids.js'
-import type { Level } from '../model/level.js'
-import type { Linker } from './linker.js'
-import type { Node } from '../model/node.js'
+import { isOverride, outranks, type ElementOf } from '../../modules/elements.js'
+import type { Candidate } from '../../modules/merge/candidates.js'
 import { isSameBinding } from '../../modules/merge/same-binding.js'
+import type { Level } from '../model/level.js'
+import type { Node } from '../model/node.js'
+import type { Linker } from './linker.js'
 
-interface Clash {
-  readonly subject: string
-  readonly key: string
-  readonly later: Source[]
-}
+/** A named contribution, a converter or a custom scope's function. A level may see only one of each. */
+type Unique = ElementOf<'binding' | 'converter' | 'scope'>
 
-/** Settles which of a level's elements holds where several claim one thing, and reports those that clash. */
+/** Decides which of a level's elements holds where several compete for one slot, and reports the duplicates. */
 export class Duplicates {
-  readonly #clashes = new Map<Element, Clash>()
+  /** The places of the duplicates that `isFirst` has found, under the element that came first. */
+  readonly #found = new Map<Unique, Source[]>()
 
   constructor (private readonly linker: Linker, private readonly level: Level) {}
 
-  /** The bid that becomes the key's binding, if any does. `isExposed` says that the enclosing level has judged these bids as well. */
-  choose (key: Key, bids: readonly Bid[], isExposed: boolean): Bid | undefined {
+  /**
+   * The candidate that becomes the key's binding, if any does. `isExposed` says that the level exposes the key, so that
+   * the enclosing level has compared these candidates with its own already.
+   */
+  choose (key: Key, candidates: readonly Candidate[], isExposed: boolean): Candidate | undefined {
     const { linker, level } = this
-    const firm = bids.filter(({ binding }) => binding.role !== 'default')
-    const [first, ...rest] = firm.length > 0 ? firm : bids
-    const clash = (earlier: Source | undefined, later: readonly Source[], fix: string): void => {
-      linker.faults.push(duplicateBinding(nameOf(key), earlier, later[0], fix, later.slice(1)))
-    }
+    const nonDefaults = candidates.filter(({ binding }) => binding.role !== 'default')
+    const areDefaults = nonDefaults.length === 0
+    const competing = areDefaults ? candidates : nonDefaults
+    const [first] = competing
 
     const inherited = level.parent?.find((outer) => outer.bindings.get(key))?.[0]
-    const isReserved = linker.isReserved(key) && first.binding.rank === 0
+    const isReserved = linker.isReserved(key) && !isOverride(first.binding)
     const isTaken = isExposed ? level.parent?.exposers.get(key) !== level : inherited !== undefined || isReserved
-    if (isTaken && firm.length === 0) return undefined
+    if (isTaken && areDefaults) return undefined
     if (isTaken && !isExposed) {
-      clash(inherited?.source, [placeOf(first)], whyTaken(first, level, inherited))
-      // If that is an override, this fault is all there is to say of it.
+      const fix = adviceForTakenKey(first, level, inherited)
+      linker.faults.push(duplicateBinding(nameOf(key), inherited?.source, sourceOf(first), fix))
+      // If the inherited binding is an override, it must not be reported as unused as well.
       if (inherited !== undefined) linker.needed.add(inherited)
     }
 
-    // A private module reports the duplicates inside it, so here each counts as one bid.
-    const modules = new Set([first.exposed?.by])
-    const others = rest.filter(({ binding, exposed }) => exposed === undefined
-      ? first.exposed !== undefined || !isSameBinding(first.binding, binding)
-      : !modules.has(exposed.by) && modules.add(exposed.by))
-    if (others.length > 0) clash(placeOf(first), others.map(placeOf), firm.length > 0 ? TWO_BINDINGS : TWO_DEFAULTS)
+    const [second, ...others] = duplicatesOfFirst(competing).map(sourceOf)
+    if (second !== undefined) {
+      const fix = areDefaults ? DUPLICATE_ADVICE.twoDefaults : DUPLICATE_ADVICE.twoBindings
+      linker.faults.push(duplicateBinding(nameOf(key), sourceOf(first), second, fix, others))
+    }
     return first
   }
 
-  /** Whether nothing has claimed the subject before. A second claim is a fault, unless it is the same or the first is an ancestor's override. */
-  isFirst<E extends Element> (subject: string, key: string, element: E, found: [E, Level] | undefined, isSame: (a: E, b: E) => boolean): boolean {
+  /**
+   * Whether the element's slot is free. `found` is what fills it, and that element's level. A second one is a fault,
+   * unless it says the same as the first, or the first is an ancestor's override.
+   */
+  isFirst<E extends Unique> (element: E, found: [E, Level] | undefined): boolean {
     if (found === undefined) return true
     const [earlier, owner] = found
-    if (isSame(earlier, element) || (owner !== this.level && earlier.rank > element.rank)) return false
-    const clash = this.#clashes.get(earlier) ?? { subject, key, later: [] }
-    clash.later.push(element.source)
-    this.#clashes.set(earlier, clash)
+    const isOverridden = owner !== this.level && outranks(earlier, element)
+    if (!isOverridden && !saysTheSame(earlier, element)) append(this.#found, earlier, element.source)
     return false
   }
 
-  /** Makes one fault of each subject that `isFirst` found claimed again. */
+  /** Makes one fault for each slot in which `isFirst` found duplicates. */
   report (): void {
-    for (const [{ source }, { subject, key, later }] of this.#clashes) {
-      this.linker.faults.push({ ...duplicateBinding(subject, source, later[0], 'Remove one, or replace it in an override.', later.slice(1)), key })
-    }
+    for (const [first, later] of this.#found) this.linker.faults.push(describeDuplicates(first, later))
   }
 }
 
-const TWO_BINDINGS = 'Remove one. To replace a binding use override(...).with(...) or bindDefault, and to keep both use named or multibind.'
-const TWO_DEFAULTS = 'Both are defaults. Remove one, or settle it with a bind of your own.'
+function duplicatesOfFirst (competing: readonly Candidate[]): Candidate[] {
+  const [first, ...rest] = competing
+  const privateModules = new Set([first.exposed?.by])
+  const duplicates: Candidate[] = []
+  for (const candidate of rest) {
+    if (candidate.exposed === undefined) {
+      if (first.exposed === undefined && isSameBinding(first.binding, candidate.binding)) continue
+    } else {
+      // A private module reports the duplicates inside it, so here it counts as one candidate.
+      if (privateModules.has(candidate.exposed.by)) continue
+      privateModules.add(candidate.exposed.by)
+    }
+    duplicates.push(candidate)
+  }
+  return duplicates
+}
 
-function placeOf ({ binding, exposed }: Bid): Source {
+function sourceOf ({ binding, exposed }: Candidate): Source {
   return (exposed?.exposure ?? binding).source
 }
 
-function whyTaken ({ binding }: Bid, level: Level, inherited: Node | undefined): string {
+function adviceForTakenKey ({ binding, exposed }: Candidate, level: Level, inherited: Node | undefined): string {
   const name = nameOf(binding.key)
-  if (inherited === undefined) return `${name} is built in. Use a key of your own or, in a test, an override.`
-  const { module, rank = 0 } = inherited.element ?? {}
-  if (module === binding.module) return 'The parent injector installs this module too, and its children see its bindings. Leave the module out of the child.'
-  if (level.isPrivate && rank > binding.rank) return `An override cannot reach what a private module hides. Expose ${name}, or override that module by itself: override(thePrivateModule).with(...).`
-  return `A ${level.isPrivate ? 'private module' : 'child injector'} may not bind a key that its parent binds. Move the parent's binding to where it is needed, or use named(${name}, name).`
+  if (inherited === undefined) return DUPLICATE_ADVICE.builtIn(name)
+  if (level.inherits(exposed?.by ?? binding)) return DUPLICATE_ADVICE.sameModule
+  const meetsAnOverride = inherited.element !== undefined && outranks(inherited.element, binding)
+  if (level.isPrivate && meetsAnOverride) return DUPLICATE_ADVICE.beyondOverride
+  return DUPLICATE_ADVICE.rebound(name, level.isPrivate)
+}
+
+function saysTheSame (a: Unique, b: Unique): boolean {
+  switch (a.type) {
+    case 'binding': return b.type === 'binding' && isSameBinding(a, b)
+    case 'converter': return b.type === 'converter' && a.convert === b.convert
+    case 'scope': return b.type === 'scope' && a.keep === b.keep
+  }
+}
+
+function describeDuplicates (first: Unique, later: readonly Source[]): Fault {
+  const sources = [first.source, ...later]
+  switch (first.type) {
+    case 'binding': return duplicateContribution(nameOf(first.key), first.name as string, sources)
+    case 'converter': return duplicateConverter(nameOf(first.key), sources)
+    case 'scope': return duplicateScope(first.scope.name, sources)
+  }
 }

@@ -1,7 +1,8 @@
 import type { Key } from '../../keys/key.js'
 import type { CustomScope } from '../../keys/scopes.js'
 import type { Element, ElementOf } from '../../modules/elements.js'
-import { ElementSet } from '../../modules/merge/element-set.js'
+import { idsOf } from '../../modules/merge/repeats.js'
+import type { ModuleRuns } from '../../modules/module-runs.js'
 import { SettingSources } from '../../settings/setting-sources.js'
 import type { Node } from './node.js'
 import { OnDemandNodes } from './on-demand.js'
@@ -44,9 +45,9 @@ export class Level {
   readonly fallbacks: Array<ElementOf<'fallback'>> = []
   readonly converters = new Map<Key, ElementOf<'converter'>>()
   readonly scopes = new Map<CustomScope, ElementOf<'scope'>>()
-  #recorded: ElementSet | undefined
+  #elementIds: Set<symbol> | undefined
 
-  constructor (readonly parent: Level | undefined, readonly isPrivate: boolean) {
+  constructor (readonly parent: Level | undefined, readonly isPrivate: boolean, readonly moduleRuns: ModuleRuns) {
     this.chain = [...parent?.chain ?? [], this]
     this.depth = this.chain.length - 1
     this.home = isPrivate && parent !== undefined ? parent.home : this
@@ -56,9 +57,9 @@ export class Level {
     return this.chain[0]
   }
 
-  /** Whether the module that recorded the element is one of this level's too. */
-  hasRecorded (element: Element): boolean {
-    return (this.#recorded ??= new ElementSet(this.elements)).has(element)
+  /** Whether an ancestor has the element too, because both install the module that recorded it. */
+  inherits ({ id }: Element): boolean {
+    return this.chain.some((outer) => outer !== this && (outer.#elementIds ??= idsOf(outer.elements)).has(id))
   }
 
   /** The first answer from here up to the root, and the level that gave it. */

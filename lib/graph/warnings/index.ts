@@ -3,6 +3,7 @@ import type { Fault } from '../../errors/fault.js'
 import type { Cause } from '../model/causes.js'
 import type { Level } from '../model/level.js'
 import type { Node } from '../model/node.js'
+import type { UnmatchedOverride } from '../overrides/overrides.js'
 
 /** What one addition brought to the graph. It may have faults, so its nodes can be broken or on a cycle. */
 export interface Added {
@@ -14,9 +15,14 @@ export interface Added {
   readonly endsBoot: boolean
   /** Notes a cause, and says whether this root injector meets it for the first time. */
   readonly isNew: (cause: Cause) => boolean
+  /** At the end of a boot, the overrides of declared classes that nothing needs. */
+  readonly unneededOverrides: readonly UnmatchedOverride[]
 }
 
-/** The warnings about one addition. */
-export function findWarnings (_added: Added): Fault[] {
-  return []
+/** Finds the warnings for a root injector and its children. */
+export class Warnings {
+  /** The warnings about one addition. */
+  find (_added: Added): Fault[] {
+    return []
+  }
 }

@@ -1,49 +1,66 @@
-/** Works out each `override(...).with(...)`, so that what is left is one flat list of elements for each level. */
+import { NOTHING_TO_EXPOSE } from '../../errors/binder-faults.js'
 import type { Fault } from '../../errors/fault.js'
-import { invalidBinding } from '../../errors/module-faults.js'
+import { invalidBinding, modulesTooDeep } from '../../errors/module-faults.js'
 import { nameOf } from '../../keys/key.js'
-import type { Element, ElementOf } from '../elements.js'
-import { bidsOf, exposuresOf } from './bids.js'
-import { ElementSet } from './element-set.js'
-import { applyOverrides } from './replacement.js'
+import type { Element } from '../elements.js'
+import { MAX_NESTING, type InstallStep, type ModuleRuns, type OverrideStep, type PrivateStep } from '../module-runs.js'
+import { applyOverrides } from './apply-overrides.js'
+import { candidatesOf, exposuresOf } from './candidates.js'
+import { mergeRepeats } from './repeats.js'
 
-const NOTHING_TO_EXPOSE = { what: 'names a key that this private module does not bind', fix: 'Bind the key in the private module, even if its class is declared.' }
+/** One list of elements in the making: that of an injector, of a private module, or of one side of an override. */
+interface List {
+  readonly moduleRuns: ModuleRuns
+  readonly installed: Set<object>
+  readonly elements: Element[]
+}
 
-/** Adds to `faults` what only shows before an override has taken bindings away. */
-export function flatten (elements: readonly Element[], faults: Fault[], reported = new ElementSet()): Element[] {
-  const inner = (list: readonly Element[]): Element[] => flatten(list, faults, reported)
-  return mergeRuns(elements.flatMap((element) => {
-    if (element.type === 'override') return applyOverrides(inner(element.elements), inner(element.overrides))
-    if (element.type !== 'private') return element
-    const hidden = inner(element.elements)
-    for (const exposure of emptyExposures(hidden).filter((empty) => !reported.has(empty))) {
-      reported.put(exposure)
-      faults.push(invalidBinding(`expose(${nameOf(exposure.key)})`, NOTHING_TO_EXPOSE, exposure.source, nameOf(exposure.key)))
+/** Turns the tree of module runs into one list of elements for each level, with every `override()` worked out. */
+export class Flattener {
+  readonly faults: Fault[] = []
+  /** The modules on the way from the top to the one being read. Modules may install each other in a circle. */
+  readonly #path = new Set<object>()
+
+  flatten (installs: readonly InstallStep[], moduleRuns: ModuleRuns): Element[] {
+    const list: List = { moduleRuns, installed: new Set(), elements: [] }
+    for (const step of installs) this.#install(step, list)
+    return mergeRepeats(list.elements)
+  }
+
+  #install ({ module, source }: InstallStep, list: List): void {
+    if (list.installed.has(module) || this.#path.has(module)) return
+    // A module that has run already is not run again, so a chain can be deeper here than it was while they ran.
+    if (this.#path.size >= MAX_NESTING) {
+      this.faults.push(modulesTooDeep(MAX_NESTING, source))
+      return
     }
-    return { ...element, elements: hidden }
-  }))
-}
+    list.installed.add(module)
+    this.#path.add(module)
+    for (const step of list.moduleRuns.stepsOf(module) ?? []) {
+      if (step.type === 'install') this.#install(step, list)
+      else if (step.type === 'override') this.#override(step, list)
+      else list.elements.push(step.type === 'private' ? this.#privateModule(step) : step)
+    }
+    this.#path.delete(module)
+  }
 
-function emptyExposures (elements: readonly Element[]): Array<ElementOf<'exposure'>> {
-  const exposures = exposuresOf(elements)
-  for (const { binding } of bidsOf(elements)) exposures.delete(binding.key)
-  return [...exposures.values()]
-}
+  #override (step: OverrideStep, list: List): void {
+    const base = this.flatten(step.base, list.moduleRuns)
+    const overrides = this.flatten(step.overrides, list.moduleRuns)
+    const { elements, faults } = applyOverrides(base, overrides)
+    for (const element of elements) list.elements.push(element)
+    for (const fault of faults) this.faults.push(fault)
+  }
 
-/** A module runs once more for each side of an override that installs it. It counts once, in the same way whichever run came first. */
-function mergeRuns (elements: readonly Element[]): Element[] {
-  const merged = new ElementSet()
-  const firsts = elements.filter((element) => {
-    const earlier = merged.get(element)
-    merged.put(earlier === undefined ? element : merge(earlier, element))
-    return earlier === undefined
-  })
-  return firsts.map((element) => merged.get(element) as Element)
-}
-
-function merge (a: Element, b: Element): Element {
-  const rank = Math.max(a.rank, b.rank)
-  if (a.type === 'private' && b.type === 'private') return { ...a, rank, elements: mergeRuns([...a.elements, ...b.elements]) }
-  // What is also installed outside any override cannot be an unused one.
-  return { ...a, rank, replaces: [a, b].some((run) => run.rank === 0 || run.replaces === true) }
+  #privateModule ({ installs, ...details }: PrivateStep): Element {
+    const elements = this.flatten(installs, details.moduleRuns)
+    // This is checked here, because an override may later take the exposed binding out of the private module.
+    const emptyExposures = exposuresOf(elements)
+    for (const { binding } of candidatesOf(elements)) emptyExposures.delete(binding.key)
+    for (const exposure of emptyExposures.values()) {
+      const name = nameOf(exposure.key)
+      this.faults.push(invalidBinding(`expose(${name})`, NOTHING_TO_EXPOSE, exposure.source, name))
+    }
+    return { ...details, elements }
+  }
 }

@@ -1,3 +1,5 @@
+import { isArray } from '../../errors/opaque.js'
+import type { ClassKey } from '../../keys/key.js'
 import { LIFECYCLE_HOOKS, type ElementOf, type Target } from '../elements.js'
 
 /** Whether two bindings of one key say exactly the same, and so count once. */
@@ -14,14 +16,16 @@ export function isSameInterceptor (a: ElementOf<'interceptor'>, b: ElementOf<'in
 
 /** A binding with no target builds its own key. */
 export function targetOf ({ target, key }: ElementOf<'binding'>): Target {
-  return target ?? { kind: 'class', type: key as Extract<Target, { kind: 'class' }>['type'], dependencies: undefined }
+  return target ?? { kind: 'class', type: key as ClassKey, dependencies: undefined }
 }
 
 function isSameTarget (a: Target, b: Target): boolean {
   if (a.kind !== b.kind) return false
   return Object.entries(a).every(([part, ours]) => {
     const theirs: unknown = Reflect.get(b, part)
-    return part !== 'value' && Array.isArray(ours) && Array.isArray(theirs) ? isSameList(ours, theirs) : Object.is(ours, theirs)
+    // A bound value is compared by identity, even if it is an array.
+    const areLists = part !== 'value' && isArray(ours) && isArray(theirs)
+    return areLists ? isSameList(ours, theirs) : Object.is(ours, theirs)
   })
 }
 

@@ -2,7 +2,6 @@ import { toCreationError } from '../../errors/fault.js'
 import { closed } from '../../errors/run-faults.js'
 import { Graph } from '../../graph/graph.js'
 import type { Level } from '../../graph/model/level.js'
-import { record } from '../../modules/recorder.js'
 import { BoundInjector } from './bound-injector.js'
 import { hostBuiltIns, rootBuiltIns, type Host } from './built-ins.js'
 import { Context, type RequestLifetime } from '../scope/context.js'
@@ -68,8 +67,8 @@ export class Container {
     const graph = parent?.graph ?? new Graph({ stage: options.stage, isHosted: host !== undefined })
     const { result: level, nodes, faults, needsAmbient } = graph.addLevel({
       parent: under,
-      modules: record(modules, graph.stage, 'the modules'),
-      overrides: record(given.overrides ?? [], graph.stage, 'the overrides'),
+      modules,
+      overrides: given.overrides,
       builtIns: parent === undefined ? rootBuiltIns(graph.stage, host) : hostBuiltIns(host),
       mayUseAmbient: true
     })
