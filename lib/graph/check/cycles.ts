@@ -10,15 +10,19 @@ import { subjectOf, type Findings } from './findings.js'
 export function checkCycles (findings: Findings, components: ReadonlyArray<readonly Node[]>): void {
   for (const component of components) {
     if (component.length === 1 && !needs(component[0], component[0])) continue
-    const members = component.filter((node) => !node.isHidden)
-    // The same classes can form the same cycle in several levels.
-    const unreported = members.filter((node) => findings.isNew([subjectOf(node), 'in a cycle']))
-    if (unreported.length === 0) continue
-    const [start] = members
-    findings.add([start, 'cycle'], (paths) => {
-      return cycle(stepsOf(shortestLoop(start, new Set(component))), paths.stepsTo(start))
-    })
+    const start = component.find((node) => !node.isHidden) as Node
+    const loop = shortestLoop(start, new Set(component))
+    if (!isNewLoop(findings, loop)) continue
+    findings.add([start, 'cycle'], (paths) => cycle(stepsOf(loop), paths.stepsTo(start)))
   }
+}
+
+/** The same classes can form the same loop in several levels, and each level may enter it at another class. */
+function isNewLoop (findings: Findings, loop: readonly Node[]): boolean {
+  const members = loop.slice(1).filter((node) => !node.isHidden)
+  const aspect = `in a loop of ${JSON.stringify(members.map((node) => node.name).sort())}`
+  const newMembers = members.filter((node) => findings.isNew([subjectOf(node), aspect]))
+  return newMembers.length > 0
 }
 
 function needs (node: Node, target: Node): boolean {
