@@ -1,8 +1,9 @@
 import type { DiErrorCode } from './codes.js'
 import { CreationError, DiError } from './di-error.js'
+import { isArray, isPromise, peek } from './opaque.js'
 import { sourceOfError, type Source } from './source.js'
 
-/** Writes a place as ` (file:line)`, or in the given phrase, or as nothing where places must not show. */
+/** Writes a source as ` (file:line)`, or after the given phrase. It writes nothing in a message for a client. */
 export interface Locate {
   (source: Source | undefined, phrase?: string): string
   readonly hidesPlaces?: boolean
@@ -23,6 +24,8 @@ export interface Step {
   readonly name: string
   readonly source?: Source | undefined
   readonly site?: string | undefined
+  /** Whether the next step gives the id of this one's keyed scope. */
+  readonly needsScopeId?: boolean
   /** A route, or another user of keys that is not a key itself. Messages show it, and `path` does not. */
   readonly isConsumer?: boolean
 }
@@ -33,8 +36,9 @@ export type DependencyPath = readonly Step[]
 /** The former name of `DependencyPath`. */
 export type Trail = DependencyPath
 
-export function keysAlong (trail: Trail): string[] {
-  return trail.filter((step) => step.isConsumer !== true).map((step) => step.name)
+/** The names for an error's `path`. */
+export function keysAlong (path: DependencyPath): string[] {
+  return path.filter((step) => step.isConsumer !== true).map((step) => step.name)
 }
 
 const showPlace: Locate = (source, phrase) => {
@@ -44,19 +48,24 @@ const showPlace: Locate = (source, phrase) => {
 
 const hidePlace: Locate = Object.assign(() => '', { hidesPlaces: true })
 
-/** For the developer: at boot, and in the log. */
+/** The error for the developer, at boot and in the log. It has files and lines. */
 export function toError (fault: Fault): DiError {
-  const cause = 'cause' in fault ? [`Caused by ${describeError(fault.cause)}`, showPlace(sourceOfError(fault.cause), 'Thrown at')] : []
-  return new DiError(fault.code, layOut([...fault.lines(showPlace), ...cause]), fault)
+  const cause = 'cause' in fault ? showCause(fault.cause) : []
+  return new DiError(fault.code, joinLines([...fault.lines(showPlace), ...cause]), fault)
 }
 
-/** For an error that Fastify may send to a client: no file path, and none of the user's text. */
+function showCause (cause: unknown): string[] {
+  return [`Caused by ${describeError(cause)}`, showPlace(sourceOfError(cause), 'Thrown at')]
+}
+
+/** The error that Fastify may send to a client. It has no file path, and no text from the user's own errors. */
 export function toRequestError (fault: Fault): DiError {
-  return new DiError(fault.code, layOut(fault.lines(hidePlace)), fault)
+  return new DiError(fault.code, joinLines(fault.lines(hidePlace)), fault)
 }
 
 const faultsBehind = new WeakMap<object, readonly Fault[]>()
 
+/** The one error of a failed boot. */
 export function toCreationError (faults: readonly Fault[]): CreationError {
   const error = new CreationError(faults.map(toError))
   faultsBehind.set(error, faults)
@@ -69,20 +78,20 @@ export function withoutPlaces (error: unknown): unknown {
   return faults === undefined ? error : new CreationError(faults.map(toRequestError))
 }
 
-function layOut (lines: readonly string[]): string {
+function joinLines (lines: readonly string[]): string {
   return lines.filter((line) => line !== '').join('\n').replaceAll('\n', '\n   ')
 }
 
 /** `A (a.ts:1) -> B, parameter 2 -> C`. Only the last step that has a site shows it: that is the line to edit. */
-export function showTrail (trail: Trail, at: Locate): string {
-  const asker = trail.findLast((step) => step.site !== undefined)
+export function showPath (path: DependencyPath, at: Locate): string {
+  const lastWithSite = path.findLast((step) => step.site !== undefined)
   const places = new Set<string>()
   const show = (step: Step): string => {
     const place = places.has(at(step.source)) ? '' : at(step.source)
     places.add(place)
-    return `${step.name}${place}${step === asker ? `, ${step.site}` : ''}`
+    return `${step.name}${place}${step === lastWithSite ? `, ${step.site}` : ''}`
   }
-  return showChain(trail, show, trail.findLastIndex((step) => step.source !== undefined))
+  return showChain(path, show, path.findLastIndex((step) => step.source !== undefined))
 }
 
 const LONGEST_WHOLE_CHAIN = 16
@@ -105,18 +114,21 @@ export function showChain<T> (steps: readonly T[], show: (step: T) => string = S
   return parts.join(' -> ')
 }
 
-export function neededBy (trail: Trail, at: Locate): string {
-  return trail.length > 1 ? `Needed by ${showTrail(trail, at)}` : ''
+/** The line that shows a path, or nothing if the path has one step. */
+export function neededBy (path: DependencyPath, at: Locate): string {
+  return path.length > 1 ? `Needed by ${showPath(path, at)}` : ''
 }
 
-/** For a fault in the last step itself, whose place the first line gives. */
-export function leadingTo (trail: Trail, at: Locate): string {
-  return neededBy(trail.map((step, index) => index === trail.length - 1 ? { name: step.name } : step), at)
+/** Like `neededBy`, for a message whose first line has given the last step's file and line already. */
+export function leadingTo (path: DependencyPath, at: Locate): string {
+  return neededBy(path.map((step, index) => index === path.length - 1 ? { name: step.name } : step), at)
 }
 
+/** The name and message of whatever was thrown. */
 export function describeError (error: unknown): string {
   if (typeof error === 'string') return error
-  const { name, message } = Object(error) as Partial<Error>
+  const name = peek(error, 'name')
+  const message = peek(error, 'message')
   if (typeof message !== 'string') return describeType(error)
   return typeof name === 'string' ? `${name}: ${message}` : message
 }
@@ -124,7 +136,7 @@ export function describeError (error: unknown): string {
 /** Says what sort of thing a value is, and never what it holds. */
 export function describeType (value: unknown): string {
   if (value === undefined || value === null) return String(value)
-  if (Array.isArray(value)) return 'an array'
-  if (value instanceof Promise) return 'a promise'
+  if (isArray(value)) return 'an array'
+  if (isPromise(value)) return 'a promise'
   return typeof value === 'object' ? 'an object' : `a ${typeof value}`
 }

@@ -1,111 +1,168 @@
-/** The wording of the faults that are found by following dependencies. Each is told along its trail. */
+/** The wording of the faults that are found by following dependencies. Each shows the path that leads to it. */
 import type { DiErrorCode } from './codes.js'
 import { adviceForUndeclared } from './declaration-faults.js'
-import { keysAlong, leadingTo, neededBy, showTrail, type Fault, type Locate, type Step, type Trail } from './fault.js'
-import { advice, type Problem } from './module-faults.js'
+import {
+  keysAlong, leadingTo, neededBy, showPath, type DependencyPath, type Fault, type Locate, type Step
+} from './fault.js'
+import { advice, type FaultText } from './module-faults.js'
 import { nearest } from './nearest.js'
 import type { Source } from './source.js'
 
+const MAX_OTHER_DEPENDENTS = 3
+
+/** A fault whose key is the last one on the path. */
+function along (code: DiErrorCode, path: DependencyPath, lines: Fault['lines']): Fault {
+  const keys = keysAlong(path)
+  return { code, key: keys.at(-1), path: keys, lines }
+}
+
+/** A fault whose key is the first one on the path. */
+function headedBy (code: DiErrorCode, path: DependencyPath, lines: Fault['lines']): Fault {
+  return { ...along(code, path, lines), key: path[0].name }
+}
+
+/** Shows a path whose fault lies in the whole chain, and not in one parameter. */
+function showWithoutSites (path: DependencyPath, at: Locate): string {
+  return showPath(path.map(({ name, source }) => ({ name, source })), at)
+}
+
+function showStep (step: Step | undefined, at: Locate): string {
+  return step === undefined ? 'a dependency' : `${step.name}${at(step.source)}`
+}
+
 /** A binding that the user may have meant instead of a missing one. */
 export interface Lookalike {
-  readonly relation: 'variant' | 'namesake' | 'hidden' | 'contributed'
+  readonly relation: 'variant' | 'namesake' | 'hidden' | 'nested' | 'contributed'
   readonly name: string
   readonly source: Source | undefined
 }
 
 export function showLookalike ({ relation, name, source }: Lookalike, at: Locate): string {
+  const place = at(source, ' at')
   switch (relation) {
-    case 'variant': return `Did you mean ${name}${at(source, ', bound at')}?`
-    case 'namesake': return `A different key with the same name is bound${at(source, ' at')}. Keys are compared by identity, so import that one.`
-    case 'hidden': return `${name} is bound${at(source, ' at')}, but hidden in a private module. Add binder.expose(${name}) there.`
-    case 'contributed': return `${name} has multibind contributions${at(source)}. Did you mean allOf(${name})?`
+    case 'variant':
+      return `Did you mean ${name}${at(source, ', bound at')}?`
+    case 'namesake':
+      return `A different key with the same name is bound${place}. Keys are compared by identity, so import that one.`
+    case 'hidden':
+      return `${name} is bound${place}, but hidden in a private module. Add binder.expose(${name}) there.`
+    case 'nested':
+      return `${name} is bound${place}, but only in a nested registration, and it is needed outside that one.\n` +
+        `Ask for optional(${name}), or move the hook or route into an enclosing plugin whose routes all have ${name}.`
+    case 'contributed':
+      return `${name} has multibind contributions${at(source)}. Did you mean allOf(${name})?`
   }
 }
 
-function along (code: DiErrorCode, trail: Trail, lines: Fault['lines']): Fault {
-  const path = keysAlong(trail)
-  return { code, key: path.at(-1), path, lines }
-}
-
-/** For a fault of the whole chain, which no one parameter is to blame for. */
-function showWithoutSites (trail: Trail, at: Locate): string {
-  return showTrail(trail.map(({ name, source }) => ({ name, source })), at)
-}
-
-/** Leaves out the other variants of a key once one of them looks like a slip of the pen. */
+/** If one of the lookalikes could be a typo of the name, the others are left out. */
 function likeliest (name: string, lookalikes: readonly Lookalike[]): readonly Lookalike[] {
   const close = nearest(name, lookalikes.map((lookalike) => lookalike.name))
   return close.length === 0 ? lookalikes : lookalikes.filter((lookalike) => close.includes(lookalike.name))
 }
 
-function alsoNeededBy (others: Trail, at: Locate): string {
+function alsoNeededBy (others: DependencyPath, at: Locate): string {
   if (others.length === 0) return ''
-  const shown = others.slice(0, 3).map((step) => `${step.name}${at(step.source)}`).join(', ')
-  return `Also needed by ${shown}${others.length > 3 ? ` and ${others.length - 3} more` : ''}`
+  const shown = others.slice(0, MAX_OTHER_DEPENDENTS).map((step) => showStep(step, at))
+  const left = others.length - shown.length
+  return `Also needed by ${shown.join(', ')}${left > 0 ? ` and ${left} more` : ''}`
 }
 
-/** Why nothing gives a key. For a class that declares nothing, it is that class. */
+/** Why nothing gives a key. For a class that declares nothing, it holds that class. */
 export type Absence = 'token' | 'explicit only' | 'fastify' | { readonly undeclared: Function }
 
-export function missingBinding (trail: Trail, others: Trail, absence: Absence, lookalikes: readonly Lookalike[]): Fault {
-  const { name } = trail.at(-1) as Step
-  const fixes = {
-    token: `Bind it in a module with binder.bind(${name}), or ask for optional(${name}).`,
-    'explicit only': `requireExplicitBindings() is on, so add binder.bind(${name}) to a module.`,
-    fastify: 'The plugin binds it. In a script, add binder.bind(FASTIFY).toValue(app) to a module.'
+function howToBind (name: string, absence: Absence): string {
+  switch (absence) {
+    case 'token':
+      return `Bind it in a module with binder.bind(${name}), or ask for optional(${name}).`
+    case 'explicit only':
+      return `requireExplicitBindings() is on, so add binder.bind(${name}) to a module.`
+    case 'fastify':
+      return 'The plugin binds it. In a script, add binder.bind(FASTIFY).toValue(app) to a module.'
+    default:
+      return adviceForUndeclared(absence.undeclared, name)
   }
-  const fix = typeof absence === 'string' ? fixes[absence] : adviceForUndeclared(absence.undeclared, name)
-  return along('DI_MISSING_BINDING', trail, (at) => [
+}
+
+export function missingBinding (
+  path: DependencyPath,
+  others: DependencyPath,
+  absence: Absence,
+  lookalikes: readonly Lookalike[]
+): Fault {
+  const { name } = path.at(-1) as Step
+  const guesses = likeliest(name, lookalikes)
+  return along('DI_MISSING_BINDING', path, (at) => [
     `nothing is bound to ${name}.`,
-    neededBy(trail, at),
+    neededBy(path, at),
     alsoNeededBy(others, at),
-    ...(lookalikes.length > 0 ? likeliest(name, lookalikes).map((lookalike) => showLookalike(lookalike, at)) : [fix])
+    ...(guesses.length > 0 ? guesses.map((guess) => showLookalike(guess, at)) : [howToBind(name, absence)])
   ])
 }
 
-export function missingSetting (trail: Trail, others: Trail, guesses: readonly string[], hasSources: boolean): Fault {
-  const { name } = trail.at(-1) as Step
-  const fix = hasSources ? `Set it, give it a default in bindSettings, or ask for optional(setting('${name}')).` : 'No module calls binder.bindSettings(process.env).'
-  return along('DI_MISSING_BINDING', trail, (at) => [
+export function missingSetting (
+  path: DependencyPath,
+  others: DependencyPath,
+  guesses: readonly string[],
+  hasSources: boolean
+): Fault {
+  const { name } = path.at(-1) as Step
+  const fix = hasSources
+    ? `Set it, give it a default in bindSettings, or ask for optional(setting('${name}')).`
+    : 'No module calls binder.bindSettings(process.env).'
+  return along('DI_MISSING_BINDING', path, (at) => [
     `no source has the setting ${name}.`,
-    neededBy(trail, at),
+    neededBy(path, at),
     alsoNeededBy(others, at),
     guesses.length > 0 ? `Did you mean ${guesses.join(' or ')}? Names match exactly.` : '',
     fix
   ])
 }
 
-export function invalidSetting (trail: Trail, problem: Problem, source: Source | undefined): Fault {
-  return along('DI_INVALID_SETTING', trail, (at) => [
-    `the setting ${trail.at(-1)?.name}${at(source, ', from the bindSettings at')}${at(source) === '' ? '' : ','} ${problem.what}.`,
-    neededBy(trail, at),
-    advice(problem, at)
+export function invalidSetting (path: DependencyPath, text: FaultText, source: Source | undefined): Fault {
+  return along('DI_INVALID_SETTING', path, (at) => {
+    const place = at(source, ', from the bindSettings at')
+    return [
+      `the setting ${path.at(-1)?.name}${place === '' ? '' : `${place},`} ${text.what}.`,
+      neededBy(path, at),
+      advice(text, at)
+    ]
+  })
+}
+
+/** The path ends at whoever lists the bad dependency. It is empty if that was given to `get`. */
+export function invalidKey (path: DependencyPath, text: FaultText): Fault {
+  const holder = path.at(-1)
+  if (holder === undefined) {
+    return { code: 'DI_INVALID_KEY', lines: (at) => [`the injector was asked for ${text.what}.`, advice(text, at)] }
+  }
+  const site = holder.site === undefined ? '' : `, ${holder.site},`
+  return along('DI_INVALID_KEY', path, (at) => [
+    `${showStep(holder, at)}${site} asks for ${text.what}.`,
+    leadingTo(path, at),
+    advice(text, at)
   ])
 }
 
-/** The trail ends at whoever holds the bad key. */
-export function invalidKey (trail: Trail, problem: Problem): Fault {
-  const asker = trail.at(-1)
-  if (asker === undefined) return { code: 'DI_INVALID_KEY', lines: (at) => [`the injector was asked for ${problem.what}.`, advice(problem, at)] }
-  return along('DI_INVALID_KEY', trail, (at) => [
-    `${asker.name}${at(asker.source)}${asker.site === undefined ? '' : `, ${asker.site},`} asks for ${problem.what}.`,
-    leadingTo(trail, at),
-    advice(problem, at)
-  ])
-}
-
-/** The path ends at whoever holds a dependency with a bad option. */
-export function invalidOptionOf (path: Trail, text: Problem): Fault {
+/** The same, for a dependency that has a bad option. */
+export function invalidOptionOf (path: DependencyPath, text: FaultText): Fault {
   return { ...invalidKey(path, text), code: 'DI_INVALID_OPTION' }
 }
 
-/** The last step of the trail is itself wrong. */
-export function faultyStep (code: 'DI_INVALID_BINDING' | 'DI_UNDECLARED', trail: Trail, problem: Problem): Fault {
-  return along(code, trail, (at) => [`${trail.at(-1)?.name}${at(trail.at(-1)?.source)} ${problem.what}.`, leadingTo(trail, at), advice(problem, at)])
+/** The last step of the path is itself wrong. */
+export function faultyStep (
+  code: 'DI_INVALID_BINDING' | 'DI_UNDECLARED' | 'DI_TOO_DEEP',
+  path: DependencyPath,
+  text: FaultText
+): Fault {
+  return along(code, path, (at) => [
+    `${showStep(path.at(-1), at)} ${text.what}.`,
+    leadingTo(path, at),
+    advice(text, at)
+  ])
 }
 
-/** `entry` leads to the cycle, and is shown if the cycle's own classes have no place. */
-export function cycle (loop: Trail, entry: Trail): Fault {
+/** `entry` leads to the loop. It is shown if none of the loop's own classes has a file and line. */
+export function cycle (loop: DependencyPath, entry: DependencyPath): Fault {
   return along('DI_CYCLE', loop, (at) => [
     `${loop[0].name} depends on itself.`,
     showWithoutSites(loop, at),
@@ -114,7 +171,13 @@ export function cycle (loop: Trail, entry: Trail): Fault {
   ])
 }
 
-function howToBreak (loop: Trail): string {
+function howToBreak (loop: DependencyPath): string {
+  // A provider cannot help here, because nothing could call it before the id is known.
+  const needsId = loop.findIndex((step) => step.needsScopeId === true)
+  if (needsId >= 0) {
+    const [keyed, id] = [loop[needsId].name, loop[needsId + 1].name]
+    return `${id} is the id of the scope that ${keyed} is in. Work it out from objects outside that scope.`
+  }
   // A link has no site, and no code that could call a provider.
   const index = loop.findLastIndex((step) => step.site !== undefined)
   if (index < 0) return 'Bind one of them to a class, a value or a factory.'
@@ -123,27 +186,27 @@ function howToBreak (loop: Trail): string {
   return loop.length > 2 ? `${later}, or move what they share into a class of its own.` : `${later}.`
 }
 
-export function tooDeep (trail: Trail, limit: number): Fault {
-  return {
-    ...along('DI_TOO_DEEP', trail, (at) => [
-      `${trail[0].name} heads a chain of dependencies more than ${limit} deep.`,
-      showWithoutSites(trail, at),
-      'Shorten the chain, or cut it with a provider.'
-    ]),
-    key: trail[0].name
-  }
-}
-
-export function wrappersTooDeep (trail: Trail): Fault {
-  return along('DI_TOO_DEEP', trail, (at) => ['a dependency is wrapped without end.', showTrail(trail, at), 'Look for a forward that returns itself.'])
-}
-
-export function tooWide (path: Trail, count: number, limit: number): Fault {
-  return along('DI_TOO_DEEP', path, (at) => [
-    `${path.at(-1)?.name}${at(path.at(-1)?.source)} lists ${count} dependencies, and one call can take ${limit}.`,
-    leadingTo(path, at),
-    'Contribute them to one key with multibind, and ask for allOf(Key), which has no limit.'
+export function tooDeep (chain: DependencyPath, limit: number): Fault {
+  return headedBy('DI_TOO_DEEP', chain, (at) => [
+    `${chain[0].name} heads a chain of dependencies more than ${limit} deep.`,
+    showWithoutSites(chain, at),
+    'Shorten the chain, or cut it with a provider.'
   ])
+}
+
+export function wrappersTooDeep (path: DependencyPath): Fault {
+  return along('DI_TOO_DEEP', path, (at) => [
+    'a dependency is wrapped without end.',
+    showPath(path, at),
+    'Look for a forward that returns itself.'
+  ])
+}
+
+export function tooWide (path: DependencyPath, count: number, limit: number): Fault {
+  return faultyStep('DI_TOO_DEEP', path, {
+    what: `lists ${count} dependencies, and one call can take ${limit}`,
+    fix: 'Contribute them to one key with multibind, and ask for allOf(Key), which has no limit.'
+  })
 }
 
 /** A scope as a message needs it. A custom or keyed scope is `named`, whatever its name is. */
@@ -155,9 +218,9 @@ export interface ScopeInWords {
 /** A long-lived object that would keep a short-lived one. */
 export interface Mismatch {
   /** From the long-lived object to what it would keep. */
-  readonly holding: Trail
+  readonly holding: DependencyPath
   /** From something that nothing needs to the long-lived object. */
-  readonly entry: Trail
+  readonly entry: DependencyPath
   readonly holderScope: ScopeInWords
   readonly heldScope: ScopeInWords
   /** What the holder lists, if that is a wrapper and so not a step of the path. */
@@ -173,22 +236,25 @@ export function scopeMismatch ({ holding, entry, holderScope, heldScope, asked =
   const kept = holdsRequest ? `one request's ${held}` : `one ${held} of the scope ${heldScope.name}`
   const until = isSingleton ? 'for ever' : `after that ${holdsRequest ? 'request' : 'scope'} has ended`
   const fittingScope = holdsRequest ? 'Scopes.request' : `the scope ${heldScope.name}`
-  const fault = along('DI_SCOPE_MISMATCH', holding, (at) => [
+  return headedBy('DI_SCOPE_MISMATCH', holding, (at) => [
     `${subject} would keep ${kept} ${until}.`,
     showWithoutSites(holding, at),
     holding[0].source === undefined ? neededBy(entry, at) : '',
     `Bind ${holder} in ${fittingScope}, or inject provider(${asked}).`
   ])
-  return { ...fault, key: holder }
 }
 
-export function ambientTooLate (holding: Trail): Fault {
-  return {
-    ...along('DI_SCOPE_MISMATCH', holding, (at) => [
-      `${holding[0].name} looks up the running request's ${holding.at(-1)?.name}, but was first seen after boot, when requests were not being tracked.`,
-      showWithoutSites(holding, at),
-      `Bind ${holding[0].name} in a module, or pass the option ambient: true.`
-    ]),
-    key: holding[0].name
-  }
+export function ambientTooLate (holding: DependencyPath): Fault {
+  const holder = holding[0].name
+  return headedBy('DI_SCOPE_MISMATCH', holding, (at) => [
+    `${holder} looks up the running request's ${holding.at(-1)?.name}, ` +
+      'but was first seen after boot, when requests were not being tracked.',
+    showWithoutSites(holding, at),
+    `Bind ${holder} in a module, or pass the option ambient: true.`
+  ])
+}
+
+/** `text` is the one about a second installed copy of this package. */
+export function foreignInjector (text: FaultText): Fault {
+  return { code: 'DI_INVALID_OPTION', lines: (at) => [`inspect() was given ${text.what}.`, advice(text, at)] }
 }

@@ -1,4 +1,4 @@
-/** The candidates that could be a slip of the pen for `name`, best first. */
+/** The candidates that could be a typo of `name`, best first. */
 export function nearest (name: string, candidates: Iterable<string>, most = 3): string[] {
   const wanted = name.toLowerCase()
   const limit = Math.min(3, Math.floor(wanted.length / 3))

@@ -1,5 +1,6 @@
 import { isAbsolute, relative, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { peek } from './opaque.js'
 
 interface Position {
   readonly file: string
@@ -23,11 +24,16 @@ export class Source {
   }
 
   get file (): string {
-    return (this.#position ??= parse(this.#capture.stack)).file
+    return this.#parsed().file
   }
 
   get line (): number {
-    return (this.#position ??= parse(this.#capture.stack)).line
+    return this.#parsed().line
+  }
+
+  #parsed (): Position {
+    this.#position ??= parse(this.#capture.stack)
+    return this.#position
   }
 
   /** The same place, as part of a module. */
@@ -35,18 +41,23 @@ export class Source {
     return new Source(this.#capture, module)
   }
 
-  /** `file:line`, relative to the working directory if the file is under it. */
   toString (): string {
-    const short = isAbsolute(this.file) ? relative(process.cwd(), this.file) : this.file
-    return `${short.startsWith(`..${sep}`) ? this.file : short}:${this.line}`
+    return `${shortPath(this.file)}:${this.line}`
   }
+}
+
+/** A file's path as the user should read it: relative to the working directory, if the file is under that. */
+export function shortPath (file: string): string {
+  const short = isAbsolute(file) ? relative(process.cwd(), file) : file
+  return short.startsWith(`..${sep}`) ? file : short
 }
 
 /** Where `called` was called from. Frames are skipped by function and not by path, so that bundles work. */
 export function captureSource (called: Function, module?: string): Source {
   const capture = {}
   const limit = Error.stackTraceLimit
-  // Two frames, for a call made through a built-in such as forEach. Reflect.set does not throw on frozen intrinsics.
+  // The second frame is for a call that is made through a built-in, such as forEach.
+  // Reflect.set is used because it does not throw when Error is frozen.
   Reflect.set(Error, 'stackTraceLimit', 2)
   Error.captureStackTrace(capture, called)
   Reflect.set(Error, 'stackTraceLimit', limit)
@@ -55,12 +66,13 @@ export function captureSource (called: Function, module?: string): Source {
 
 /** Where an error was made in the application's own code, if its stack goes back that far. */
 export function sourceOfError (error: unknown): Source | undefined {
-  const { stack } = Object(error) as Partial<Error>
-  const frame = String(stack).split('\n').find((line) => FRAME.test(line) && !NOT_THE_APPLICATION.test(line))
+  const stack = peek(error, 'stack')
+  if (typeof stack !== 'string') return undefined
+  const frame = stack.split('\n').find((line) => FRAME.test(line) && !NOT_THE_APPLICATION.test(line))
   return frame === undefined ? undefined : new Source({ stack: frame }, undefined)
 }
 
-// Reads the text and not V8's call sites, because only the text has been through source maps.
+// This reads the text and not V8's call sites, because only the text has been through source maps.
 function parse (stack: unknown): Position {
   for (const frame of String(stack).split('\n')) {
     const match = FRAME.exec(frame)

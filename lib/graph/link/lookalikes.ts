@@ -17,11 +17,19 @@ export function suggestionsFor (linker: Linker, key: Key, level: Level): Lookali
   const [contributions] = level.find((outer) => outer.contributions.get(key)) ?? []
 
   return lookalikes('hidden', [...privates].map((hidden) => hidden.bindings.get(key))) ??
+    lookalikes('nested', otherRegistrations(linker, level).map((other) => other.bindings.get(key))) ??
     lookalikes('contributed', [contributions?.[0].node]) ??
     lookalikes('namesake', visible.filter((node) => node.name === name)) ??
     lookalikes('variant', visible.filter((node) => baseOf(node.key as Key) === baseOf(key))) ??
     lookalikes('variant', [withNearestName(name, visible)]) ??
     []
+}
+
+/** The injectors that `level` does not see, as far as this attempt knows them. At `ready` it has all that have routes. */
+function otherRegistrations (linker: Linker, level: Level): Level[] {
+  const asking = new Set(linker.roots.map((node) => node.level))
+  const known = new Set([...asking].flatMap((other) => other.chain))
+  return [...known].filter((other) => !other.isPrivate && level.chain[other.depth] !== other)
 }
 
 function withNearestName (name: string, nodes: readonly Node[]): Node | undefined {

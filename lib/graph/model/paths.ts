@@ -31,10 +31,11 @@ function isShown (node: Node, next: Node | undefined): boolean {
 }
 
 function stepOf (node: Node, next?: Node): Step {
-  const site = next === undefined ? undefined : node.allEdges.find((edge) => edge.node === next)?.site
+  const onward = next === undefined ? undefined : node.allEdges.find((edge) => edge.node === next)
+  const needsScopeId = next !== undefined && next === node.scopeId?.node
   // A setting's source is its bindSettings call, which is not a step on the way to it.
   const source = node.origin === 'setting' ? undefined : node.source
-  return { name: node.name, source, site, isConsumer: node.origin === 'consumer' }
+  return { name: node.name, source, site: onward?.site, needsScopeId, isConsumer: node.origin === 'consumer' }
 }
 
 /** Finds out why each node of an addition is needed. That is costly, so one is made only to explain a fault. */
