@@ -3,6 +3,7 @@ import { isWrapper } from '../keys/dependency.js'
 import { isKey, whyNotAKey, type Key } from '../keys/key.js'
 import { invalidNode, missingNode } from './link/broken-nodes.js'
 import type { Dependent, Linker } from './link/linker.js'
+import { isExposedUnchanged } from './link/reuse.js'
 import type { Level } from './model/level.js'
 import type { Node } from './model/node.js'
 import { implicitNode } from './nodes/implicit-nodes.js'
@@ -17,6 +18,7 @@ export function resolve (linker: Linker, dependency: unknown, dependent: Depende
   }
   if (!isKey(dependency)) return invalidNode(linker, whyNotAKey(dependency), dependent)
 
+  dependent.node.noteLookup(dependency)
   const node = explicitNode(dependency, dependent) ??
     linker.pendingOverride(dependency, dependent.level) ??
     implicitNode(linker, dependency, dependent)
@@ -34,10 +36,6 @@ function explicitNode (key: Key, { node: holder, level, skipsDecorators }: Depen
     if (holder.hasFixedLevel || !isExposedUnchanged(key, outer)) return node
   }
   return undefined
-}
-
-function isExposedUnchanged (key: Key, level: Level): boolean {
-  return level.parent?.exposers.get(key) === level && !level.parent.decorated.has(key)
 }
 
 /** `Injector` and `LOGGER` differ with the object that holds them, so each holder gets a node of its own. */

@@ -30,7 +30,7 @@ function ownerOfList (node: Node): unknown {
 
 /** Stands for a key that nothing gives. */
 export function missingNode (linker: Linker, key: Key, level: Level): Node {
-  const shared = linker.sharedUnder(level)
+  const shared = linker.scratchTableOf(level)
   const known = shared.get(key)
   if (known !== undefined) return known
 

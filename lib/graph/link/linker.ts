@@ -3,7 +3,7 @@ import type { Source } from '../../errors/source.js'
 import { nameOf, type Key } from '../../keys/key.js'
 import type { Level } from '../model/level.js'
 import { Node, type Origin } from '../model/node.js'
-import { place, type LevelConstraint, type OnDemandEntry } from './place.js'
+import { newBatch, place } from './place.js'
 
 /** Who asks for a dependency, and from where. */
 export interface Dependent {
@@ -45,12 +45,11 @@ export class Linker {
   /** The nodes that take the scope of their target, and have not been given a keyed scope's id yet. */
   readonly scopeFollowers: Dependent[] = []
 
-  readonly #queue: Array<() => void> = []
+  readonly #fixedQueue: Array<{ readonly node: Node, readonly link: () => void }> = []
+  readonly #inferredQueue: Array<() => void> = []
   readonly #undo: Array<() => void> = []
-  readonly #shared = new Map<object, Map<unknown, Node>>()
-  #unplaced: Node[] = []
-  #constraints: LevelConstraint[] = []
-  #entries: OnDemandEntry[] = []
+  readonly #scratchTables = new Map<object, Map<unknown, Node>>()
+  #batch = newBatch()
   #suggestions = 0
 
   constructor (private readonly rules: LinkRules) {}
@@ -82,23 +81,46 @@ export class Linker {
   }
 
   /** Defers linking a node's edges until every table is filled. */
-  later (link: () => void): void {
-    this.#queue.push(link)
+  later (node: Node, link: () => void): void {
+    if (node.hasFixedLevel) this.#fixedQueue.push({ node, link })
+    else this.#inferredQueue.push(link)
   }
 
-  /** Links all that was deferred, and gives each new node its level. */
+  /**
+   * Links all that was deferred, and gives each new node its level.
+   * It finishes one level before the next, so that the next can reuse the classes which that one has linked.
+   */
   drain (): void {
-    for (const link of this.#queue) link()
-    this.#queue.length = 0
+    let level: Level | undefined
+    for (const { node, link } of this.#fixedQueue) {
+      if (node.level !== level) this.#finishBatch()
+      level = node.level
+      this.#batch.nodes.push(node)
+      link()
+    }
+    this.#fixedQueue.length = 0
+    this.#finishBatch()
+
     // Whoever asks for an exposed key needs the binding behind it.
     for (const node of this.needed) {
       if (node.origin === 'exposed') this.needed.add(node.edges[0].node)
     }
-    const moved = place(this.#unplaced, this.#constraints, this.#entries)
-    for (const { level, id } of moved) this.onRollBack(() => level.onDemand.delete(id))
-    this.#unplaced = []
-    this.#constraints = []
-    this.#entries = []
+  }
+
+  #finishBatch (): void {
+    for (const link of this.#inferredQueue) link()
+    this.#inferredQueue.length = 0
+    const batch = this.#batch
+    this.#batch = newBatch()
+
+    for (const { level, id } of place(batch)) this.onRollBack(() => level.onDemand.delete(id))
+    for (const node of batch.classes) {
+      const { onDemand } = node.level
+      const wasReplaced = onDemand.get(node.key as Key) !== node
+      if (wasReplaced) continue
+      onDemand.shared.add(node)
+      this.onRollBack(() => onDemand.shared.delete(node))
+    }
   }
 
   /** Registers how to take back a change to the graph, should this attempt have faults. */
@@ -125,14 +147,14 @@ export class Linker {
   #addRoot (node: Node, source: Source | undefined): Node {
     node.source = source
     this.roots.push(node)
-    this.#unplaced.push(node)
+    this.#batch.nodes.push(node)
     return node
   }
 
   /** A node that `level` asks for. It will live in the deepest level that gives it anything, or else in the root. */
   inferredNode (origin: Origin, name: string, level: Level): Node {
     const node = new Node(origin, name, level.root, false)
-    this.#unplaced.push(node)
+    this.#batch.nodes.push(node)
     return node
   }
 
@@ -145,21 +167,26 @@ export class Linker {
 
   /** Records that the node has used something of `level`, so that no ancestor of that level can share it. */
   requireLevel (node: Node, level: Level): void {
-    if (level.parent !== undefined) this.#constraints.push({ node, level })
+    if (level.parent !== undefined) this.#batch.constraints.push({ node, level })
   }
 
   /** Enters a node that everyone who asks `level` for `id` is to share from now on. */
   addOnDemand (level: Level, id: object, node: Node): Node {
     level.onDemand.set(id, node)
-    if (level.parent !== undefined) this.#entries.push({ level, id, node })
+    if (level.parent !== undefined) this.#batch.entries.push({ level, id, node })
     this.onRollBack(() => level.onDemand.delete(id))
     return node
   }
 
-  /** The nodes that are shared under `owner` during this attempt only. */
-  sharedUnder (owner: Level | Node): Map<unknown, Node> {
-    const nodes = this.#shared.get(owner) ?? new Map<unknown, Node>()
-    this.#shared.set(owner, nodes)
+  /** Offers a just-in-time class to the descendants of the level in which it comes to live. */
+  shareOncePlaced (node: Node): void {
+    this.#batch.classes.push(node)
+  }
+
+  /** A table of nodes that belongs to `owner`, and that lasts for this attempt only. */
+  scratchTableOf (owner: Level | Node): Map<unknown, Node> {
+    const nodes = this.#scratchTables.get(owner) ?? new Map<unknown, Node>()
+    this.#scratchTables.set(owner, nodes)
     return nodes
   }
 

@@ -4,24 +4,33 @@ import type { Node } from '../model/node.js'
 import { propagate } from '../model/walks.js'
 
 /** Says that the node must live in this level or a deeper one. */
-export interface LevelConstraint {
+interface LevelConstraint {
   readonly node: Node
   readonly level: Level
 }
 
 /** A node in a level's `onDemand` table. */
-export interface OnDemandEntry {
+interface OnDemandEntry {
   readonly level: Level
   readonly id: object
   readonly node: Node
 }
 
-/** Sets the levels of linked nodes, and enters each of `entries` in its own level too. Gives the entries that it made. */
-export function place (
-  nodes: readonly Node[],
-  constraints: readonly LevelConstraint[],
-  entries: readonly OnDemandEntry[]
-): OnDemandEntry[] {
+/** What has been linked since the last placement. Its edges lead to no inferred node that is still unlinked. */
+export interface Batch {
+  readonly nodes: Node[]
+  readonly constraints: LevelConstraint[]
+  readonly entries: OnDemandEntry[]
+  /** The just-in-time classes among the nodes. */
+  readonly classes: Node[]
+}
+
+export function newBatch (): Batch {
+  return { nodes: [], constraints: [], entries: [], classes: [] }
+}
+
+/** Sets the levels of the nodes, and enters each entry's node in its own level too. Gives the entries that it made. */
+export function place ({ nodes, constraints, entries }: Batch): OnDemandEntry[] {
   for (const { node, level } of constraints) moveDown(node, level)
   const inferred = nodes.filter((node) => !node.hasFixedLevel)
   propagate(inferred, (node, edge) => moveDown(node, edge.node.level))
@@ -35,7 +44,7 @@ export function place (
     if (existing === undefined) {
       node.level.onDemand.set(id, node)
       made.push({ level: node.level, id, node })
-    } else {
+    } else if (existing !== node) {
       level.onDemand.set(id, existing)
       replacements.set(node, existing)
     }

@@ -16,6 +16,7 @@ export function linkScope (linker: Linker, node: Node, level: Level): void {
 }
 
 function linkCustomScope (linker: Linker, node: Node, level: Level, scope: CustomScope): void {
+  node.noteLookup(scope)
   const [element, owner] = level.find((outer) => outer.scopes.get(scope)) ?? []
   linker.requireLevel(node, owner ?? level)
   if (element === undefined) return refuse(node, [scope, 'unbound'], unboundScope(scope.name))

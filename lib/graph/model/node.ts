@@ -78,6 +78,12 @@ export interface Analysis {
   readonly reaches: ReadonlySet<Scope>
 }
 
+/** The lookup that asks the fallbacks for a key. */
+export const FALLBACKS = Symbol('fallbacks')
+
+/** What linking has searched the levels for: a key, a scope, a marker, the name of a setting, or the fallbacks. */
+export type Lookup = object | string | typeof FALLBACKS
+
 const BROKEN: Action = { kind: 'broken' }
 const NO_EDGES: readonly Edge[] = []
 
@@ -94,6 +100,8 @@ export class Node {
   /** Those of `edges` that its interceptors asked for. */
   interceptorEdges: readonly Edge[] = NO_EDGES
   pendingFaults: PendingFault[] | undefined
+  /** What was looked up to link it, found or not. A descendant level that answers none of these can reuse it. */
+  lookups: Lookup[] | undefined
 
   key: Key | undefined
   source: Source | undefined
@@ -179,6 +187,12 @@ export class Node {
 
   get isOverride (): boolean {
     return this.element !== undefined && isOverride(this.element)
+  }
+
+  noteLookup (lookup: Lookup): void {
+    if (this.hasFixedLevel) return
+    this.lookups ??= []
+    this.lookups.push(lookup)
   }
 
   addFault (fault: PendingFault): this {

@@ -1,9 +1,11 @@
 import { Wrapper } from '../../keys/dependency.js'
 import type { Key } from '../../keys/key.js'
 import type { Node } from './node.js'
+import { SharedNodes } from './shared-nodes.js'
 
 /** The nodes that no module binds and that a level has asked for. Each lives in that level or in an ancestor. */
 export class OnDemandNodes {
+  readonly shared = new SharedNodes()
   readonly #byKey = new Map<Key, Node>()
   /** Settings, lists and products. The table is weak, because a setting with an inline schema is new each time. */
   readonly #byWrapper = new WeakMap<Wrapper, Node>()

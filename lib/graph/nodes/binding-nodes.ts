@@ -39,7 +39,7 @@ function linkBinding (linker: Linker, node: Node, level: Level, element: Binding
   node.statedScope = element.scope ?? Scopes.transient
   node.eager = element.eager === true
   node.hooks = hooksOf(element)
-  linker.later(() => {
+  linker.later(node, () => {
     linkTarget(linker, node, level, element)
     linkScope(linker, node, level)
   })
@@ -156,7 +156,7 @@ export function decoratorNode (linker: Linker, level: Level, element: ElementOf<
   const earlier = level.decorated.get(element.key)
   node.action = { kind: 'make', create: element.wrap }
   node.statedScope = 'of target'
-  linker.later(() => {
+  linker.later(node, () => {
     const wrapped = earlier ?? linker.resolve(element.key, { node, level, skipsDecorators: true })
     node.eager = wrapped.origin === 'decorator' ? wrapped.eager : wrapped.element?.eager === true
     node.edges.push({ node: wrapped })
@@ -170,6 +170,6 @@ export function decoratorNode (linker: Linker, level: Level, element: ElementOf<
 export function exposureNode (linker: Linker, level: Level, exposure: ElementOf<'exposure'>, hidden: () => Node): Node {
   const node = linker.fixedNode('exposed', exposure.key, level, exposure.source)
   node.action = { kind: 'link' }
-  linker.later(() => node.edges.push({ node: hidden() }))
+  linker.later(node, () => node.edges.push({ node: hidden() }))
   return node
 }

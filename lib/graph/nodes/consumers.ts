@@ -26,7 +26,7 @@ export function listEntry (level: Level, dependencies: readonly unknown[], name?
   return (linker) => {
     const node = linker.consumer(level, name, source)
     node.action = MAKE_LIST
-    linker.later(() => linker.addEdges(node, level, dependencies, (index) => `dependency ${index + 1}`))
+    linker.later(node, () => linker.addEdges(node, level, dependencies, (index) => `dependency ${index + 1}`))
     return node
   }
 }
@@ -59,7 +59,7 @@ export function injectionNodes (linker: Linker, level: Level, element: ElementOf
 
 function linkTo (linker: Linker, node: Node, dependency: unknown): Node {
   node.action = { kind: 'link' }
-  linker.later(() => linker.addEdges(node, node.level, [dependency], () => undefined))
+  linker.later(node, () => linker.addEdges(node, node.level, [dependency], () => undefined))
   return node
 }
 
@@ -67,7 +67,7 @@ function linkTo (linker: Linker, node: Node, dependency: unknown): Node {
 type UseFill = (fill: (target: object) => unknown) => unknown
 
 function membersNode (linker: Linker, node: Node, type: ClassKey, isStatic: boolean, use: UseFill): Node {
-  linker.later(() => {
+  linker.later(node, () => {
     const mistakes: FaultText[] = []
     const members = isStatic ? ownStaticMembers(type, mistakes) : membersOf(type, false, mistakes)
     const fill = linkMembers(linker, node, node.level, type, members)

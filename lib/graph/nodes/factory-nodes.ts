@@ -26,7 +26,7 @@ export function factoryNode (linker: Linker, key: Key, dependent: Dependent): No
   const { level } = dependent
   const from = outermostView(key, level)
   const binding = bindingOf(linker, key, from)
-  const product = findProduct(linker, key, from)
+  const product = findProduct(linker, dependent.node, key, from)
   if (product === undefined && binding !== undefined) return invalidNode(linker, factoryOfNoClass(nameOf(key)), dependent)
 
   // A product behind a link or an exposure may be hidden, so its factory lives with the binding that leads there.
@@ -51,12 +51,13 @@ function bindingOf (linker: Linker, key: Key, level: Level): Node | undefined {
 }
 
 /** Follows links and exposures to the last class on the way. */
-function findProduct (linker: Linker, start: Key, from: Level): Product | undefined {
+function findProduct (linker: Linker, holder: Node, start: Key, from: Level): Product | undefined {
   const passed = new Set<Node>()
   let found: Product | undefined
   let key: unknown = start
   let level = from
   while (isKey(key)) {
+    holder.noteLookup(key)
     const binding = bindingOf(linker, key, level)
     if (binding !== undefined) linker.needed.add(binding)
     const target = binding?.element === undefined ? undefined : targetOf(binding.element)
@@ -92,6 +93,6 @@ function productNode (linker: Linker, { key, type, level, binding, dependencies 
     node.hooks = onDispose === undefined ? NO_HOOKS : { ...NO_HOOKS, onDispose }
     linker.requireLevel(node, binding.level)
   }
-  linker.later(() => linkClass(linker, node, level, type as ClassKey, { dependencies, scope: Scopes.transient }))
+  linker.later(node, () => linkClass(linker, node, level, type as ClassKey, { dependencies, scope: Scopes.transient }))
   return linker.addOnDemand(level, id, node)
 }

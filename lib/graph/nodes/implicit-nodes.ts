@@ -5,11 +5,12 @@ import { isClass, nameOf, type ClassKey, type Key } from '../../keys/key.js'
 import type { Fallback } from '../../modules/binder.js'
 import { isOverride, outranks, type ElementOf } from '../../modules/elements.js'
 import type { Dependent, Linker } from '../link/linker.js'
+import { reusableNode } from '../link/reuse.js'
 import { linkScope } from '../link/scopes.js'
 import type { Action } from '../model/action.js'
 import type { Level } from '../model/level.js'
 import { refuseMarks } from '../model/markers.js'
-import type { Node } from '../model/node.js'
+import { FALLBACKS, type Node } from '../model/node.js'
 import { refuse } from '../model/refuse.js'
 import { linkClass } from './class-nodes.js'
 
@@ -17,20 +18,23 @@ import { linkClass } from './class-nodes.js'
 export function implicitNode (linker: Linker, key: Key, { node: holder, level, isLink }: Dependent): Node | undefined {
   const forbiddingLevel = isLink === true ? undefined : level.chain.find((outer) => outer.explicitOnly)
   const known = level.onDemand.get(key)
+  if (known?.origin === 'fallback') holder.noteLookup(FALLBACKS)
   if (known !== undefined && (forbiddingLevel === undefined || known.origin === 'fallback')) return known
+  const reused = forbiddingLevel === undefined ? reusableNode(key, level) : undefined
+  if (reused !== undefined) return linker.addOnDemand(level, key, reused)
 
   const declaration = isClass(key) ? declarationOf(key) : undefined
   const declaringLevel = declaration?.declared === true
     ? level.root
     : level.chain.find((outer) => outer.linkedClasses.has(key))
   if (declaration === undefined || declaringLevel === undefined) {
-    const node = fallbackNode(linker, key, level)
+    const node = fallbackNode(linker, holder, key, level)
     return node === undefined ? undefined : linker.addOnDemand(level, key, node)
   }
   if (forbiddingLevel !== undefined) {
     // That level forbids just-in-time classes and its ancestors do not, so they cannot share the dependent.
     linker.requireLevel(holder, forbiddingLevel)
-    return fallbackNode(linker, key, level)
+    return fallbackNode(linker, holder, key, level)
   }
 
   const node = justInTimeNode(linker, key as ClassKey, level, declaration)
@@ -41,7 +45,8 @@ export function implicitNode (linker: Linker, key: Key, { node: holder, level, i
 function justInTimeNode (linker: Linker, type: ClassKey, level: Level, declaration: Declaration): Node {
   const node = linker.inferredNode('class', nameOf(type), level)
   node.key = type
-  linker.later(() => {
+  linker.shareOncePlaced(node)
+  linker.later(node, () => {
     linkClass(linker, node, level, type, {}, declaration)
     linkScope(linker, node, level)
   })
@@ -54,7 +59,8 @@ interface Answer {
   readonly failure?: { readonly error: unknown }
 }
 
-function fallbackNode (linker: Linker, key: Key, level: Level): Node | undefined {
+function fallbackNode (linker: Linker, holder: Node, key: Key, level: Level): Node | undefined {
+  holder.noteLookup(FALLBACKS)
   const [answers, owner] = level.find((outer) => answersOf(outer, key)) ?? []
   if (answers === undefined) return undefined
   const { element } = answers.reduce((best, other) => outranks(other.element, best.element) ? other : best)

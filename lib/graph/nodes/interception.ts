@@ -16,6 +16,7 @@ type Match = Pick<Mark, 'method' | 'options'>
 /** Adds the edges of the interceptors that match the class. If any matches, gives the function that builds the class. */
 export function linkInterceptors (linker: Linker, node: Node, level: Level, type: ClassKey): Build | undefined {
   const marks = marksOnMethods(node, type)
+  for (const { marker } of marks) node.noteLookup(marker)
   const unhandled = new Set(marks)
   const layers = new Map<string | symbol, Layer[]>()
   const firstEdge = node.edges.length

@@ -24,6 +24,8 @@ export function settingNode (linker: Linker, wrapper: Wrapper, dependent: Depend
   const { inner: name, type } = wrapper
   const { level } = dependent
   if (typeof name !== 'string' || name === '') return invalidNode(linker, unnamedSetting(name), dependent)
+  dependent.node.noteLookup(name)
+  if (isKey(type)) dependent.node.noteLookup(type)
   const known = level.onDemand.get(wrapper)
   if (known !== undefined) return known
 

@@ -22,7 +22,7 @@ export function taskNode (linker: Linker, wrapper: Wrapper, dependent: Dependent
   if (mistake !== undefined) return invalidNode(linker, mistake, dependent, invalidOptionOf)
 
   // A task may list itself through forward(), to schedule its own next run.
-  const tasksOfHolder = linker.sharedUnder(dependent.node)
+  const tasksOfHolder = linker.scratchTableOf(dependent.node)
   const known = tasksOfHolder.get(wrapper)
   if (known !== undefined) return known
 

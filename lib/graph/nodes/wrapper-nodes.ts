@@ -35,7 +35,7 @@ export function wrapperNode (linker: Linker, wrapper: Wrapper, outer: Dependent)
       return optionalNode(linker, level, linker.resolve(wrapper.inner, dependent))
     case 'allOf':
     case 'mapOf':
-      return withKey(linker, wrapper, dependent, (key) => contributionsNode(linker, level, key, wrapper.kind === 'mapOf'))
+      return withKey(linker, wrapper, dependent, (key) => contributionsNode(linker, key, wrapper, dependent))
     case 'factoryOf':
       return withKey(linker, wrapper, dependent, (key) => factoryNode(linker, key, dependent))
     case 'setting':
@@ -44,7 +44,7 @@ export function wrapperNode (linker: Linker, wrapper: Wrapper, outer: Dependent)
       return decorationNode(linker, wrapper, dependent)
     case 'task':
       // Endless tasks can branch, so stop at the first that is too deep and do not follow every branch that far.
-      return linker.sharedUnder(dependent.node).get(ENDLESS) ?? taskNode(linker, wrapper, dependent)
+      return linker.scratchTableOf(dependent.node).get(ENDLESS) ?? taskNode(linker, wrapper, dependent)
     case 'assisted':
       return invalidNode(linker, MISPLACED_ASSISTED, dependent)
   }
@@ -52,7 +52,7 @@ export function wrapperNode (linker: Linker, wrapper: Wrapper, outer: Dependent)
 
 function endlessNode (linker: Linker, { node: holder, level }: Dependent): Node {
   const node = linker.inferredNode('wrapper', '', level)
-  linker.sharedUnder(holder).set(ENDLESS, node)
+  linker.scratchTableOf(holder).set(ENDLESS, node)
   return node.addFault({ cause: [holder, 'nesting'], describe: wrappersTooDeep })
 }
 
@@ -88,7 +88,11 @@ function decorationNode (linker: Linker, wrapper: Wrapper, dependent: Dependent)
 }
 
 /** There is one node for each key and level, so N dependents and M contributions cost N + M edges, and not N × M. */
-function contributionsNode (linker: Linker, level: Level, key: Key, isMap: boolean): Node {
+function contributionsNode (linker: Linker, key: Key, { kind }: Wrapper, dependent: Dependent): Node {
+  dependent.node.noteLookup(key)
+  // The levels below the last one that contributes all see the same list.
+  const [, level = dependent.level.root] = dependent.level.find((outer) => outer.contributions.get(key)) ?? []
+  const isMap = kind === 'mapOf'
   const id = isMap ? mapOf(key) : allOf(key)
   const known = level.onDemand.get(id)
   if (known !== undefined) return known
