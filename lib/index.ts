@@ -25,7 +25,8 @@ export { bound, boundFields, type BoundDecorator } from './modules/bound-fields.
 
 export { inspect } from './inspect/inspect.js'
 export type {
-  Binding, BindingKind, InjectionPoint, Inspection, ModuleElement, ScopeBinding, SourceLocation, TypeConverterBinding
+  Binding, BindingHook, BindingKind, InjectionPoint, Inspection, ModuleElement, ScopeBinding, SourceLocation,
+  TypeConverterBinding
 } from './inspect/inspection.js'
 export type { GraphEdge, GraphJson, GraphNode } from './inspect/graph-json.js'
 

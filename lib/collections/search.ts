@@ -25,11 +25,6 @@ export class Search<T> {
     return this.#cameFrom.has(item)
   }
 
-  /** Every item that has been reached, the nearest first. */
-  get found (): Iterable<T> {
-    return this.#cameFrom.keys()
-  }
-
   /** The items from a start up to this one. */
   pathTo (item: T): T[] {
     const path: T[] = []

@@ -1,35 +1,53 @@
-import { COLOURS, LOOKS, type Arrow, type Look, type Picture, type Shape } from './picture.js'
+import { COLOURS, LOOKS, type Arrow, type Group, type Look, type Picture, type Shape } from './picture.js'
 
 const SHAPES: Record<Look, string> = {
   singleton: 'shape=box, style=filled',
   request: 'shape=box, style="filled,rounded"',
   transient: 'shape=ellipse, style=filled, margin="0.04,0.02"',
   custom: 'shape=octagon, style=filled, margin="0.04,0.02"',
+  keyed: 'shape=box3d, style=filled',
+  decoration: 'shape=component, style=filled',
   setting: 'shape=note, style=filled',
   consumer: 'shape=tab, style=filled',
   absent: 'shape=box, style="filled,dashed"'
 }
 
-const LINES: Record<Arrow['line'], string[]> = { plain: [], lazy: ['style=dashed'], optional: ['style=dotted', 'penwidth=1.5'], async: ['penwidth=2.5'] }
+const LINES: Record<Arrow['line'], string[]> = {
+  plain: [],
+  lazy: ['style=dashed'],
+  optional: ['style=dotted', 'penwidth=1.5'],
+  async: ['penwidth=2.5']
+}
 
-// Graphviz has the widths of this font built in, and of a list of fonts it has none.
+// Graphviz has the widths of this font built in. Given a list of fonts, it would have to guess them.
 const FONT = 'fontname=Helvetica'
+const LAYOUT = 'pad=0.2, rankdir=LR, nodesep=0.2, ranksep=0.25, newrank=true'
 
 /** Writes a picture in Graphviz's language. It paints its own page, so that it reads the same on a dark one. */
 export function toDot ({ modules, loose, arrows, legend }: Picture): string {
   return [
     'digraph injector {',
-    `  graph [${FONT}, fontsize=12, fontcolor="${COLOURS.note}", bgcolor="${COLOURS.page}", pad=0.2, rankdir=LR, nodesep=0.2, ranksep=0.25, newrank=true]`,
+    `  graph [${FONT}, fontsize=12, fontcolor="${COLOURS.note}", bgcolor="${COLOURS.page}", ${LAYOUT}]`,
     `  node [${FONT}, fontsize=13, fontcolor="${COLOURS.text}", margin="0.12,0.06", height=0.4]`,
     `  edge [${FONT}, fontsize=11, fontcolor="${COLOURS.note}", color="${COLOURS.line}", arrowsize=0.7]`,
     // What comes first is drawn lowest.
-    ...(legend.length === 0 ? [] : cluster('legend', 'Legend: an arrow leads to what is needed', COLOURS.page, [...legend.map(node), ...inOneRow(legend)])),
-    ...modules.flatMap(({ title, shapes }, index) => cluster(`m${index}`, title, COLOURS.group, [...inOneColumn(shapes), ...shapes.map(node)])),
+    ...legendCluster(legend),
+    ...modules.flatMap(moduleCluster),
     ...loose.map((shape) => `  ${node(shape)}`),
     ...arrows.map((arrow) => `  ${edge(arrow)}`),
     '}',
     ''
   ].join('\n')
+}
+
+function legendCluster (shapes: readonly Shape[]): string[] {
+  if (shapes.length === 0) return []
+  const title = 'Legend: an arrow leads to what is needed'
+  return cluster('legend', title, COLOURS.page, [...shapes.map(node), ...inOneRow(shapes)])
+}
+
+function moduleCluster ({ title, shapes }: Group, index: number): string[] {
+  return cluster(`m${index}`, title, COLOURS.group, [...inOneColumn(shapes), ...shapes.map(node)])
 }
 
 function cluster (id: string, title: string, fill: string, statements: readonly string[]): string[] {
@@ -53,12 +71,14 @@ function inOneRow (shapes: readonly Shape[]): string[] {
 function node ({ id, look, title, note, isFocus }: Shape): string {
   const { fill, stroke } = LOOKS[look]
   const second = note === '' ? '' : `<br/><font point-size="10" color="${COLOURS.note}">${text(note)}</font>`
-  return `${id} [label=<${text(title)}${second}>, ${SHAPES[look]}, fillcolor="${fill}", color="${stroke}"${isFocus ? ', penwidth=3' : ''}]`
+  const paint = `fillcolor="${fill}", color="${stroke}"${isFocus ? ', penwidth=3' : ''}`
+  return `${id} [label=<${text(title)}${second}>, ${SHAPES[look]}, ${paint}]`
 }
 
 function edge ({ from, to, line, label }: Arrow): string {
   // The cell keeps the words off the line.
-  const attributes = [...LINES[line], ...(label === '' ? [] : [`label=<<table border="0" cellspacing="0"><tr><td>${text(label)}</td></tr></table>>`])]
+  const cell = `<table border="0" cellspacing="0"><tr><td>${text(label)}</td></tr></table>`
+  const attributes = label === '' ? LINES[line] : [...LINES[line], `label=<${cell}>`]
   return `${from} -> ${to}${attributes.length === 0 ? '' : ` [${attributes.join(', ')}]`}`
 }
 

@@ -1,14 +1,17 @@
-import { DiError } from '../errors/di-error.js'
-import { toRequestError } from '../errors/fault.js'
+import type { DiError } from '../errors/di-error.js'
+import { toError, toRequestError } from '../errors/fault.js'
+import { foreignInjector } from '../errors/graph-faults.js'
 import { invalidKeyArgument } from '../errors/module-faults.js'
+import { classOf } from '../errors/opaque.js'
 import { invalidArgument } from '../errors/run-faults.js'
 import type { Node } from '../graph/model/node.js'
 import { fromAnotherCopy } from '../keys/copy.js'
 import { baseOf, isKey, whyNotAKey, type Key } from '../keys/key.js'
-import { wiringOf, type Injector } from '../runtime/host.js'
+import { wiringOf, type Injector, type Wiring } from '../runtime/host.js'
 import { describeBinding, existingNode, explicitKeys, justInTimeKeys, statedNode } from './bindings.js'
 import { convertersOf, describeElements, injectionPointsOf, scopesOf } from './declarations.js'
 import { toDot } from './dot.js'
+import type { GraphJson } from './graph-json.js'
 import type { Binding, Inspection } from './inspection.js'
 import { toMermaid } from './mermaid.js'
 import { pictureOf } from './picture.js'
@@ -17,12 +20,12 @@ import { pathsTo } from './walks.js'
 
 /** A read-only view of an injector's bindings and graph. It works in every stage, and builds nothing. */
 export function inspect (injector: Injector): Inspection {
-  const wiring = wiringOf(injector)
-  if (wiring === undefined) throw notAnInjector(injector)
+  const wiring = checkedWiringOf(injector)
   const { level } = wiring
 
   const bindingOf = <K extends Key>(key: K): Binding<K> => describeBinding(key, existingNode(level, key) as Node)
   const bindingsOf = (keys: readonly Key[]): Map<Key, Binding> => new Map(keys.map((key) => [key, bindingOf(key)]))
+  const toJSON = (): GraphJson => new Snapshot([level]).graph
 
   return {
     getBindings: () => bindingsOf(explicitKeys(level)),
@@ -30,8 +33,8 @@ export function inspect (injector: Injector): Inspection {
 
     getBinding (key) {
       checkKey('getBinding()', key)
-      // An ancestor's just-in-time binding will not do: this injector may give the class something more.
-      if (statedNode(level, key) === undefined && !level.onDemand.byKey.has(key)) wiring.link(key)
+      // An ancestor's just-in-time binding may differ, because this injector may give the class something more.
+      if (statedNode(level, key) === undefined && level.onDemand.get(key) === undefined) wiring.link(key)
       return bindingOf(key)
     },
 
@@ -49,18 +52,32 @@ export function inspect (injector: Injector): Inspection {
     getScopeBindings: () => scopesOf(level),
     getTypeConverterBindings: () => convertersOf(level),
     getElements: () => describeElements(level.elements),
-    getAllMembersInjectorInjectionPoints: () => new Map(wiring.injectedTypes().map((type) => [type, injectionPointsOf(type)])),
+
+    getAllMembersInjectorInjectionPoints () {
+      return new Map(wiring.injectedTypes().map((type) => [type, injectionPointsOf(type)]))
+    },
 
     why (key) {
       checkKey('why()', key)
-      const snapshot = new Snapshot(level)
+      const snapshot = new Snapshot([level])
       return pathsTo(snapshot.graph, snapshot.nodesOf(key)).map((path) => path.map(({ name }) => name))
     },
 
-    toJSON: () => new Snapshot(level).graph,
-    toMermaid: () => toMermaid(pictureOf(new Snapshot(level).graph)),
-    toDot: () => toDot(pictureOf(new Snapshot(level).graph))
+    toJSON,
+    toMermaid: () => toMermaid(pictureOf(toJSON())),
+    toDot: () => toDot(pictureOf(toJSON()))
   }
+}
+
+/** One graph of all the injectors and their ancestors, which may have different roots. */
+export function graphOfAll (injectors: readonly Injector[]): GraphJson {
+  return new Snapshot(injectors.map((injector) => checkedWiringOf(injector).level)).graph
+}
+
+function checkedWiringOf (injector: unknown): Wiring {
+  const wiring = wiringOf(injector)
+  if (wiring === undefined) throw notAnInjector(injector)
+  return wiring
 }
 
 function checkKey (call: string, key: unknown): void {
@@ -68,7 +85,7 @@ function checkKey (call: string, key: unknown): void {
 }
 
 function notAnInjector (given: unknown): DiError {
-  const foreign = fromAnotherCopy(Object(given).constructor)
-  if (foreign === undefined) return invalidArgument('inspect()', 'an injector, such as app.injector or what createInjector resolves to', given)
-  return new DiError('DI_INVALID_OPTION', `inspect() was given ${foreign.what}. ${foreign.detail} ${foreign.fix}`)
+  const foreign = fromAnotherCopy(classOf(given))
+  if (foreign !== undefined) return toError(foreignInjector(foreign))
+  return invalidArgument('inspect()', 'an injector, such as app.injector or what createInjector resolves to', given)
 }

@@ -2,6 +2,7 @@
 import type { Dependency } from '../keys/dependency.js'
 import type { ClassKey, Key } from '../keys/key.js'
 import type { CustomScope, Scope } from '../keys/scopes.js'
+import type { LifecycleHook } from '../modules/elements.js'
 import type { GraphJson } from './graph-json.js'
 
 /** A place in the application's code. */
@@ -12,8 +13,13 @@ export interface SourceLocation {
   readonly module: string | undefined
 }
 
-/** How a key gets its value: by one of the calls that follow `bind`, from a private module, from a fallback, or from the injector itself. */
-export type BindingKind = 'class' | 'link' | 'value' | 'factory' | 'asyncFactory' | 'provider' | 'seed' | 'choice' | 'exposed' | 'fallback' | 'builtIn'
+/** How a key gets its value: by a call that follows `bind`, or from a private module, a fallback or the injector. */
+export type BindingKind =
+  | 'class' | 'link' | 'value' | 'factory' | 'asyncFactory' | 'provider' | 'seed' | 'choice'
+  | 'exposed' | 'fallback' | 'builtIn'
+
+/** The name of a function that a binding attaches to a step in its object's life. */
+export type BindingHook = LifecycleHook
 
 /** What an injector knows of one key. */
 export interface Binding<K extends Key = Key> {
@@ -23,11 +29,13 @@ export interface Binding<K extends Key = Key> {
   readonly scope: Scope
   /** Its own first, then those of its interceptors, members and decorators. Each `forward` has been looked up. */
   readonly dependencies: readonly Dependency[]
+  /** The hooks that it has, such as `onCommit`. The field is left out if there are none. */
+  readonly hooks?: readonly BindingHook[]
   /** Built-in keys have none, and nor has a class that is bound just in time from static fields. */
   readonly source: SourceLocation | undefined
 }
 
-/** A scope that bindings may use. A built-in one has no source. */
+/** A scope that bindings may use. Only a custom one has a source, which is its `bindScope`. */
 export interface ScopeBinding {
   readonly scope: Scope
   readonly source: SourceLocation | undefined
@@ -85,7 +93,7 @@ export interface Inspection {
   getExistingBinding<K extends Key> (key: K): Binding<K> | undefined
   /** Those of `getBindings()` whose key is this one, or a `named` variant of it. */
   findBindingsByType (key: Key): Binding[]
-  /** The scopes in force: the built-in ones, those of the ancestors, and this injector's. */
+  /** The scopes in force here: the built-in ones, the custom ones that are bound, and the keyed ones in use. */
   getScopeBindings (): ReadonlyMap<Scope, ScopeBinding>
   /** The converters of settings in force, by the type that each gives. */
   getTypeConverterBindings (): ReadonlyMap<Key, TypeConverterBinding>

@@ -5,6 +5,8 @@ const BRACKETS: Record<Look, readonly [string, string]> = {
   request: ['([', '])'],
   transient: ['{{', '}}'],
   custom: ['[[', ']]'],
+  keyed: ['[(', ')]'],
+  decoration: ['[/', '\\]'],
   setting: ['[/', '/]'],
   consumer: ['>', ']'],
   absent: ['(', ')']
@@ -12,24 +14,39 @@ const BRACKETS: Record<Look, readonly [string, string]> = {
 
 const LINES: Record<Arrow['line'], string> = { plain: '-->', lazy: '-.->', optional: '-.->', async: '==>' }
 
-/** Writes a picture as a Mermaid flowchart. The page, the groups and the lines take their colours from the reader's theme. */
+/** Writes a picture as a Mermaid flowchart. The page, groups and lines take their colours from the reader's theme. */
 export function toMermaid ({ modules, loose, arrows, legend }: Picture): string {
   const focus = [...modules.flatMap(({ shapes }) => shapes), ...loose].filter(({ isFocus }) => isFocus)
   return [
     'flowchart LR',
     ...modules.flatMap(({ title, shapes }, index) => subgraph(`m${index}`, title, shapes)),
     ...loose.map((shape) => `  ${node(shape)}`),
-    ...arrows.map(({ from, to, line, label }) => `  ${from} ${LINES[line]}${label === '' ? '' : `|"${text(label)}"|`} ${to}`),
+    ...arrows.map((arrow) => `  ${edge(arrow)}`),
     ...(legend.length === 0 ? [] : subgraph('legend', 'Legend', legend)),
-    ...legend.map(({ look }) => `  classDef ${look} fill:${LOOKS[look].fill},stroke:${LOOKS[look].stroke},color:${COLOURS.text}${look === 'absent' ? ',stroke-dasharray:4' : ''}`),
+    ...legend.map(({ look }) => `  ${classDefinition(look)}`),
     ...focus.map(({ id }) => `  style ${id} stroke-width:4px`),
     ''
   ].join('\n')
 }
 
+function edge ({ from, to, line, label }: Arrow): string {
+  return `${from} ${LINES[line]}${label === '' ? '' : `|"${text(label)}"|`} ${to}`
+}
+
+function classDefinition (look: Look): string {
+  const { fill, stroke } = LOOKS[look]
+  const dashes = look === 'absent' ? ',stroke-dasharray:4' : ''
+  return `classDef ${look} fill:${fill},stroke:${stroke},color:${COLOURS.text}${dashes}`
+}
+
 function subgraph (id: string, title: string, shapes: readonly Shape[]): string[] {
-  // One that no arrow touches, such as the legend, would otherwise be turned on its side.
-  return [`  subgraph ${id} ["${text(title)}"]`, '    direction LR', ...shapes.map((shape) => `    ${node(shape)}`), '  end']
+  return [
+    `  subgraph ${id} ["${text(title)}"]`,
+    // A subgraph that no arrow touches, such as the legend, would otherwise be turned on its side.
+    '    direction LR',
+    ...shapes.map((shape) => `    ${node(shape)}`),
+    '  end'
+  ]
 }
 
 function node ({ id, look, title, note }: Shape): string {
@@ -37,7 +54,7 @@ function node ({ id, look, title, note }: Shape): string {
   return `${id}${open}"${text(title)}${note === '' ? '' : `<br/><small>${text(note)}</small>`}"${close}:::${look}`
 }
 
-// Even in quotes, Mermaid reads HTML, Markdown, icons and formulas. So only what is known to mean nothing stays as it is.
+// Mermaid reads HTML, Markdown, icons and formulas even in quotes. So all is escaped that is not known to be harmless.
 const MEANINGFUL = new RegExp([
   /[^\p{L}\p{N} (),'/._-]/u,
   // Emphasis, a list or an indented block.

@@ -1,21 +1,30 @@
 /** Decides what a picture shows. The renderers only write it down, each in its own language. */
-import { isAbsolute, relative } from 'node:path'
 import { append } from '../collections/append.js'
+import { shortPath } from '../errors/source.js'
 import type { GraphEdge, GraphJson, GraphNode } from './graph-json.js'
 import { printable } from './printable.js'
 
-/** Each look has a shape too, so that nothing rests on colour alone. The fills are light, for dark text on any page. */
+/** Each look also has a shape, so that no meaning rests on colour alone. The fills are light, for dark text. */
 export const LOOKS = {
   singleton: { caption: 'singleton', fill: '#dbeafe', stroke: '#1d4ed8' },
   request: { caption: 'request', fill: '#ffedd5', stroke: '#c2410c' },
   transient: { caption: 'transient', fill: '#dcfce7', stroke: '#15803d' },
   custom: { caption: 'custom scope', fill: '#f3e8ff', stroke: '#7e22ce' },
+  keyed: { caption: 'keyed scope', fill: '#fce7f3', stroke: '#be185d' },
+  decoration: { caption: 'from Fastify', fill: '#ccfbf1', stroke: '#0f766e' },
   setting: { caption: 'setting', fill: '#fef9c3', stroke: '#a16207' },
   consumer: { caption: 'entry point', fill: '#e2e8f0', stroke: '#334155' },
   absent: { caption: 'not bound', fill: '#ffffff', stroke: '#64748b' }
 } as const
 
-export const COLOURS = { page: '#ffffff', text: '#0f172a', note: '#475569', line: '#64748b', group: '#f8fafc', border: '#cbd5e1' } as const
+export const COLOURS = {
+  page: '#ffffff',
+  text: '#0f172a',
+  note: '#475569',
+  line: '#64748b',
+  group: '#f8fafc',
+  border: '#cbd5e1'
+} as const
 
 export type Look = keyof typeof LOOKS
 
@@ -52,7 +61,13 @@ export interface Picture {
 
 export function pictureOf ({ nodes, edges }: GraphJson, focus: readonly GraphNode[] = []): Picture {
   const focused = new Set(focus.map(({ id }) => id))
-  const toShape = (node: GraphNode): Shape => ({ id: `n${node.id}`, look: lookOf(node), title: printable(node.name), note: printable(noteOf(node)), isFocus: focused.has(node.id) })
+  const toShape = (node: GraphNode): Shape => ({
+    id: `n${node.id}`,
+    look: lookOf(node),
+    title: printable(node.name),
+    note: printable(noteOf(node)),
+    isFocus: focused.has(node.id)
+  })
   const used = new Set(nodes.map(lookOf))
   return {
     modules: byModule(nodes).map(([title, members]) => ({ title: printable(title), shapes: members.map(toShape) })),
@@ -75,12 +90,14 @@ function byModule (nodes: readonly GraphNode[]): Array<[string, GraphNode[]]> {
     append(files, node.source.file, node)
   }
   return [...modules].flatMap(([name, files]) => [...files].map(([file, members]): [string, GraphNode[]] => {
-    const path = isAbsolute(file) ? relative(process.cwd(), file) : file
+    const path = shortPath(file)
     return [NAMELESS.includes(name) ? path : files.size > 1 ? `${name} (${path})` : name, members]
   }))
 }
 
-function lookOf ({ kind, scope }: GraphNode): Look {
+function lookOf ({ kind, scope, keyedBy }: GraphNode): Look {
+  if (kind === 'fastifyDecorator') return 'decoration'
+  if (keyedBy !== undefined) return 'keyed'
   if (kind === 'setting' || kind === 'consumer' || kind === 'absent') return kind
   return scope === 'singleton' || scope === 'request' || scope === 'transient' ? scope : 'custom'
 }
@@ -98,26 +115,30 @@ const KIND_NOTES: Record<GraphNode['kind'], string> = {
   builtIn: 'built in',
   decorator: 'decorator',
   setting: '',
+  fastifyDecorator: '',
   consumer: '',
   absent: ''
 }
 
 function noteOf (node: GraphNode): string {
-  const { contribution, kind, problem, scope } = node
+  const { contribution, kind, problem, scope, hooks = [] } = node
+  const look = lookOf(node)
   return [
     typeof contribution === 'string' ? `contribution '${contribution}'` : contribution && 'contribution',
     node.class ?? KIND_NOTES[kind],
-    lookOf(node) === 'custom' && `in ${scope}`,
+    (look === 'custom' || look === 'keyed') && `in ${scope}`,
+    ...hooks,
     problem
   ].filter(Boolean).join(', ')
 }
 
 function toArrow ({ from, to, via, async, option }: GraphEdge): Arrow {
-  const isLazy = via.includes('provider') || via.includes('factoryOf')
+  const isLazy = via.includes('provider') || via.includes('factoryOf') || via.includes('task')
+  const words = via.map((step) => step === 'scopeId' ? 'scope id' : step)
   return {
     from: `n${from}`,
     to: `n${to}`,
     line: isLazy ? 'lazy' : via.includes('optional') ? 'optional' : async ? 'async' : 'plain',
-    label: printable([option !== undefined && `option ${option}`, ...via, async && 'async'].filter(Boolean).join(', '))
+    label: printable([option !== undefined && `option ${option}`, ...words, async && 'async'].filter(Boolean).join(', '))
   }
 }

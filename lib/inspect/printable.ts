@@ -5,5 +5,9 @@ const SHORT = new Map([['\n', '\\n'], ['\r', '\\r'], ['\t', '\\t']])
 
 /** A name on one line, with what cannot be shown written as its escape in JavaScript. */
 export function printable (name: string): string {
-  return name.replace(UNPRINTABLE, (character) => SHORT.get(character) ?? `\\u{${character.codePointAt(0)?.toString(16)}}`)
+  return name.replace(UNPRINTABLE, escapeOf)
+}
+
+function escapeOf (character: string): string {
+  return SHORT.get(character) ?? `\\u{${character.codePointAt(0)?.toString(16)}}`
 }

@@ -1,27 +1,39 @@
-/** Copies the linked graph into plain data, leaving out the plumbing that the user did not write. */
+/** Copies the linked graph into plain data, and leaves out the nodes that the user did not write. */
+import type { Source } from '../errors/source.js'
 import type { Level } from '../graph/model/level.js'
-import type { Edge, Node } from '../graph/model/node.js'
-import { Wrapper, type Dependency } from '../keys/dependency.js'
-import { nameOf, type Key } from '../keys/key.js'
+import type { Node } from '../graph/model/node.js'
+import { isWrapper, type Dependency } from '../keys/dependency.js'
+import { isKey, nameOf, type Key } from '../keys/key.js'
+import { KeyedScope } from '../keys/scopes.js'
+import { hookNamesOf } from './bindings.js'
+import { layersOf } from './dependencies.js'
 import type { GraphEdge, GraphJson, GraphNode } from './graph-json.js'
+import { nodesIn, visibleLevels } from './levels.js'
 import { locationOf } from './location.js'
-import { unwrap } from './unwrap.js'
 
-/** All that a level can reach: its own nodes, its ancestors', and those of their private modules. */
+type Via = GraphEdge['via']
+
+/** Where an edge leads, once the hidden nodes on its way are skipped. */
+type Arrival = { readonly via: Via } & ({ readonly node: Node } | { readonly absent: Dependency })
+
+/** All that some levels can reach: their own nodes, their ancestors', and those of their private modules. */
 export class Snapshot {
   readonly graph: GraphJson
   readonly #nodes: GraphNode[] = []
-  /** By the linked node, or by the key or setting where many of those are shown as one. */
-  readonly #ids = new Map<Node | Dependency, number>()
+  /** The key of each shown node, by its id. */
   readonly #keys: unknown[] = []
-  readonly #queue: Array<[number, Node]> = []
+  readonly #ids = new Map<unknown, number>()
+  readonly #firstConsumers = new Map<Source | undefined, Map<string, Node>>()
+  /** The linked nodes that have been met, and the id that shows each. Several can share one. */
+  readonly #met = new Map<Node, number>()
 
-  constructor (level: Level) {
-    for (const node of level.chain.filter((outer) => !outer.isPrivate).flatMap((outer) => outer.withPrivates()).flatMap(nodesOf)) this.#idOf(node)
+  constructor (levels: readonly Level[]) {
+    for (const node of visibleLevels(levels).flatMap(nodesIn)) this.#idOf(node)
 
+    // The loop also visits the nodes that it meets on its way.
     const edges = new Map<string, GraphEdge>()
-    for (const [from, node] of this.#queue) {
-      for (const edge of node.edges.flatMap((_, index) => this.#edgesOf(from, node, index))) edges.set(JSON.stringify(edge), edge)
+    for (const [node, from] of this.#met) {
+      for (const edge of this.#edgesOf(node, from)) edges.set(JSON.stringify(edge), edge)
     }
     this.graph = { nodes: this.#nodes, edges: [...edges.values()] }
   }
@@ -33,49 +45,77 @@ export class Snapshot {
 
   #idOf (linked: Node): number {
     const node = shownAs(linked)
-    return this.#enter(node.origin === 'builtIn' ? node.key as Key : node, node.key, (id) => {
-      this.#queue.push([id, node])
-      return describeNode(id, node)
-    })
-  }
-
-  #enter (identity: Node | Dependency, key: unknown, describe: (id: number) => GraphNode): number {
-    let id = this.#ids.get(identity)
-    if (id === undefined) {
-      id = this.#nodes.length
-      this.#ids.set(identity, id)
-      this.#keys.push(key)
-      this.#nodes.push(describe(id))
-    }
+    const id = this.#enter(this.#identityOf(node), node.key, (id) => describeNode(id, node))
+    this.#met.set(node, id)
     return id
   }
 
-  #edgesOf (from: number, node: Node, index: number): GraphEdge[] {
-    const edge = node.edges[index]
-    const { via, subject } = edge.node.wrapper === undefined ? { via: [], subject: undefined } : unwrap(edge.node.wrapper)
-    const option = node.action.kind === 'choice' ? node.action.names[index - node.edges.length + node.action.names.length] : undefined
-    const to = (id: number, async: boolean): GraphEdge => ({
-      from, to: id, via: node.origin === 'decorator' && index === 0 ? ['decorate'] : [...via], async, ...(option !== undefined && { option })
-    })
+  /** Nodes of one identity are shown as one. */
+  #identityOf (node: Node): unknown {
+    if (node.origin === 'builtIn') return node.key
+    if (node.origin === 'fastifyDecorator') return node.wrapper
+    if (node.origin !== 'consumer') return node
+    // A hook has a node for each injector that it runs with.
+    const byName = this.#firstConsumers.get(node.source) ?? new Map<string, Node>()
+    if (!byName.has(node.name)) this.#firstConsumers.set(node.source, byName.set(node.name, node))
+    return byName.get(node.name)
+  }
 
-    const targets = behindWrappers(edge)
-    if (targets.length > 0 || subject === undefined) return targets.map((target) => to(this.#idOf(target), target.analysis.finalTarget.origin === 'asyncFactory'))
-    const name = subject instanceof Wrapper ? String(subject.inner) : nameOf(subject)
-    return [to(this.#enter(subject, subject, (id) => ({ id, name, kind: 'absent' })), false)]
+  #enter (identity: unknown, key: unknown, describe: (id: number) => GraphNode): number {
+    const known = this.#ids.get(identity)
+    if (known !== undefined) return known
+    const id = this.#nodes.length
+    this.#ids.set(identity, id)
+    this.#keys.push(key)
+    this.#nodes.push(describe(id))
+    return id
+  }
+
+  * #edgesOf (node: Node, from: number): Iterable<GraphEdge> {
+    const options = node.action.kind === 'choice' ? node.action.names : []
+    const firstOption = node.edges.length - options.length
+    for (const [index, edge] of node.allEdges.entries()) {
+      const option: string | undefined = options[index - firstOption]
+      const isDecorating = node.origin === 'decorator' && index === 0
+      const role: Via = edge === node.scopeId ? ['scopeId'] : isDecorating ? ['decorate'] : []
+      for (const arrival of arrivalsOf(edge.node, role, new Set())) {
+        const to = 'node' in arrival ? this.#idOf(arrival.node) : this.#idOfAbsent(arrival.absent)
+        const async = 'node' in arrival && arrival.node.analysis.finalTarget.origin === 'asyncFactory'
+        yield { from, to, via: [...arrival.via], async, ...(option !== undefined && { option }) }
+      }
+    }
+  }
+
+  #idOfAbsent (subject: Dependency): number {
+    return this.#enter(subject, subject, (id) => ({ id, name: nameOfSubject(subject), kind: 'absent' }))
   }
 }
 
-function nodesOf (level: Level): Node[] {
-  const contributions = [...level.contributions.values()].flat().map(({ node }) => node)
-  return [...level.bindings.values(), ...level.decorated.values(), ...contributions, ...level.onDemand.byKey.values(), ...level.consumers]
+/** `tasks` are those that have been opened, since a task may list itself. */
+function arrivalsOf (start: Node, outer: Via, tasks: Set<Node>): Arrival[] {
+  const layers = start.wrapper === undefined ? undefined : layersOf(start.wrapper)
+  const via = [...outer, ...layers?.via ?? []]
+  const ends = behindWrappers(start)
+  if (ends.length === 0) return layers === undefined ? [] : [{ via, absent: layers.subject }]
+
+  return ends.flatMap((node): Arrival[] => {
+    if (node.action.kind !== 'task') return [{ via, node }]
+    if (tasks.has(node)) return []
+    tasks.add(node)
+    const list = node.edges[0].node
+    return list.edges.flatMap((edge) => arrivalsOf(edge.node, [...via, 'task'], tasks))
+  })
 }
 
-function behindWrappers (edge: Edge): Node[] {
-  const nodes = [edge.node]
+/** The first nodes from `start` on that are shown, or that are tasks. */
+function behindWrappers (start: Node): Node[] {
+  const isPassed = (node: Node): boolean => node.isHidden && node.action.kind !== 'task'
+  const nodes = [start]
   for (const node of nodes) {
-    if (node.origin === 'wrapper') for (const inner of node.edges) nodes.push(inner.node)
+    if (!isPassed(node)) continue
+    for (const edge of node.edges) nodes.push(edge.node)
   }
-  return nodes.filter((node) => node.origin !== 'wrapper')
+  return nodes.filter((node) => !isPassed(node))
 }
 
 /** An exposed key is shown as its hidden binding, and what `factoryOf` builds as the binding that it copies. */
@@ -84,17 +124,30 @@ function shownAs (linked: Node): Node {
   while (node.origin === 'exposed') node = node.edges[0].node
   if (!node.isProduct) return node
   const key = node.key as Key
-  const binding = node.level.find((outer) => outer.bindings.get(key))?.[0] ?? node.level.onDemand.get(key)
+  const [binding = node.level.onDemand.get(key)] = node.level.find((outer) => outer.bindings.get(key)) ?? []
   return binding !== undefined && binding.type === node.type ? binding : node
+}
+
+function nameOfSubject (subject: Dependency): string {
+  if (!isWrapper(subject)) return isKey(subject) ? nameOf(subject) : '?'
+  return subject.kind === 'setting' ? String(subject.inner) : subject.name
 }
 
 function describeNode (id: number, node: Node): GraphNode {
   const { name, origin, type, element, action, source } = node
+  // Only a graph that keeps its faults has these.
+  if (origin === 'missing' || origin === 'invalid') return { id, name, kind: 'absent' }
+
+  const { scope } = node.analysis.finalTarget.analysis
+  const hasScope = origin !== 'consumer' && origin !== 'fastifyDecorator'
+  const hooks = hookNamesOf(node)
   return {
     id,
     name,
     kind: origin as GraphNode['kind'],
-    ...(origin !== 'consumer' && { scope: String(node.analysis.finalTarget.analysis.scope) }),
+    ...(hasScope && { scope: String(scope) }),
+    ...(scope instanceof KeyedScope && hasScope && { keyedBy: nameOf(scope.idKey) }),
+    ...(hooks.length > 0 && { hooks }),
     ...(type !== undefined && type !== node.key && { class: nameOf(type) }),
     ...(element?.role === 'contribution' && { contribution: element.name ?? true }),
     ...(action.kind === 'broken' && { problem: action.absent === true ? 'missing' : 'invalid' }),

@@ -1,86 +1,105 @@
 /** Questions about a graph. Each visits an edge a fixed number of times, however many paths there are. */
 import { append } from '../collections/append.js'
+import { Search } from '../collections/search.js'
 import type { GraphEdge, GraphJson, GraphNode } from './graph-json.js'
 
-/** The ids one step away from each id. */
-type Steps = ReadonlyMap<number, readonly number[]>
+/** Gives the ids that are one edge away from an id. */
+type Neighbours = (id: number) => readonly number[]
 
-function stepsAlong (edges: readonly GraphEdge[], start: 'from' | 'to'): Steps {
-  const steps = new Map<number, number[]>()
-  for (const edge of edges) append(steps, edge[start], start === 'from' ? edge.to : edge.from)
-  return steps
-}
-
-/** Adds to `found` what is within `depth` steps of the starts, without passing through what it already holds. */
-function flood (starts: readonly number[], steps: Steps, found = new Set<number>(), depth = Infinity): Set<number> {
-  let frontier = starts
-  for (let distance = 0; distance <= depth && frontier.length > 0; distance++) {
-    frontier = frontier.flatMap((id) => {
-      if (found.has(id)) return []
-      found.add(id)
-      return steps.get(id) ?? []
-    })
-  }
-  return found
+function neighboursAlong (edges: readonly GraphEdge[], start: 'from' | 'to'): Neighbours {
+  const neighbours = new Map<number, number[]>()
+  for (const edge of edges) append(neighbours, edge[start], start === 'from' ? edge.to : edge.from)
+  return (id) => neighbours.get(id) ?? []
 }
 
 /** The targets, what they need and what needs them, up to `depth` edges away. */
 export function around ({ nodes, edges }: GraphJson, targets: readonly GraphNode[], depth = Infinity): GraphJson {
   const ids = targets.map(({ id }) => id)
-  const kept = new Set((['from', 'to'] as const).flatMap((start) => [...flood(ids, stepsAlong(edges, start), new Set(), depth)]))
-  return { nodes: nodes.filter(({ id }) => kept.has(id)), edges: edges.filter(({ from, to }) => kept.has(from) && kept.has(to)) }
+  const needed = within(ids, neighboursAlong(edges, 'from'), depth)
+  const needing = within(ids, neighboursAlong(edges, 'to'), depth)
+  const isKept = (id: number): boolean => needed.has(id) || needing.has(id)
+  return {
+    nodes: nodes.filter(({ id }) => isKept(id)),
+    edges: edges.filter(({ from, to }) => isKept(from) && isKept(to))
+  }
 }
 
-/** One shortest path to a target from each binding that no other needs. */
-export function pathsTo ({ nodes, edges }: GraphJson, targets: readonly GraphNode[]): GraphNode[][] {
-  const bindings = new Map(nodes.filter(({ kind }) => kind !== 'consumer').map((node) => [node.id, node]))
-  const between = edges.filter(({ from }) => bindings.has(from))
-  const goals = targets.map(({ id }) => id).filter((id) => bindings.has(id))
-  const onward = shortestWays(between, goals)
+/** The ids that are at most `depth` edges from a start. */
+function within (starts: readonly number[], neighboursOf: Neighbours, depth: number): Set<number> {
+  const found = new Set(starts)
+  let frontier = starts
+  for (let distance = 1; distance <= depth && frontier.length > 0; distance++) {
+    frontier = [...new Set(frontier.flatMap(neighboursOf))].filter((id) => !found.has(id))
+    for (const id of frontier) found.add(id)
+  }
+  return found
+}
 
-  // With the goals last, a cycle through one of them is told from another of its members.
-  const leading = [...[...bindings.keys()].filter((id) => onward.get(id) !== undefined), ...goals]
-  return outermost(leading, stepsAlong(between, 'from')).map((start) => {
-    const path: GraphNode[] = []
-    for (let id: number | undefined = start; id !== undefined; id = onward.get(id)?.to) {
-      if (!isDecorating(onward.get(id))) path.push(bindings.get(id) as GraphNode)
+/**
+ * One shortest path to a target from each node that no other needs.
+ * Routes and other entry points count as nodes only with `fromEntryPoints`. Otherwise each path starts at a binding.
+ */
+export function pathsTo (
+  { nodes, edges }: GraphJson,
+  targets: readonly GraphNode[],
+  { fromEntryPoints = false } = {}
+): GraphNode[][] {
+  const counted = nodes.filter(({ kind }) => fromEntryPoints || kind !== 'consumer')
+  const byId = new Map(counted.map((node) => [node.id, node]))
+  const between = edges.filter(({ from }) => byId.has(from))
+  const goals = new Set(targets.map(({ id }) => id).filter((id) => byId.has(id)))
+  const pathFrom = shortestPaths(between, goals)
+
+  // The goals come last, so that a cycle through a goal is shown from another of its members.
+  const leading = [...byId.keys()].filter((id) => !goals.has(id) && pathFrom.has(id))
+  const starts = outermost([...leading, ...goals], neighboursAlong(between, 'from'))
+  return starts.map((start) => pathFrom.get(start).map((id) => byId.get(id) as GraphNode))
+}
+
+/** Which ids lead to a goal, and by what shortest path. */
+interface Paths {
+  has (id: number): boolean
+  get (id: number): number[]
+}
+
+/** Searches backwards from the goals. A decorator has the key of what it wraps, so it adds no step to a path. */
+function shortestPaths (edges: readonly GraphEdge[], goals: Iterable<number>): Paths {
+  const decoratorsOf = neighboursAlong(edges.filter(({ via }) => via[0] === 'decorate'), 'to')
+  const dependentsOf = neighboursAlong(edges.filter(({ via }) => via[0] !== 'decorate'), 'to')
+  const stepFor = new Map<number, number>()
+
+  const search = new Search((step: number) => {
+    const layers = [step]
+    const dependents: Array<readonly number[]> = []
+    for (const id of layers) {
+      if (stepFor.has(id)) continue
+      stepFor.set(id, step)
+      dependents.push(dependentsOf(id))
+      for (const decorator of decoratorsOf(id)) layers.push(decorator)
     }
-    return path
+    return dependents.flat()
   })
-}
-
-/** A decorator has the key of what it wraps, so a path names the two once. */
-function isDecorating (edge: GraphEdge | undefined): boolean {
-  return edge?.via[0] === 'decorate'
-}
-
-/** For each id that leads to a goal, the first edge of a shortest way there. A goal has none. */
-function shortestWays (edges: readonly GraphEdge[], goals: readonly number[]): Map<number, GraphEdge | undefined> {
-  const arriving = new Map<number, GraphEdge[]>()
-  for (const edge of edges) append(arriving, edge.to, edge)
-
-  const onward = new Map<number, GraphEdge | undefined>(goals.map((id) => [id, undefined]))
-  const extend = (from: readonly number[], into: number[], isFree: boolean): number[] => {
-    for (const id of from) {
-      for (const edge of arriving.get(id) ?? []) {
-        if (onward.has(edge.from) || isDecorating(edge) !== isFree) continue
-        onward.set(edge.from, edge)
-        into.push(edge.from)
-      }
-    }
-    return into
+  search.from(goals)
+  return {
+    has: (id) => stepFor.has(id),
+    get: (id) => search.pathTo(stepFor.get(id) as number).reverse()
   }
-  // A decorator is no farther away than what it wraps, so it joins the same frontier.
-  for (let frontier = [...goals]; frontier.length > 0;) frontier = extend(extend(frontier, frontier, true), [], false)
-  return onward
 }
 
-/** The ids that no other leads to and, of each cycle that nothing leads into, the first. */
-function outermost (ids: readonly number[], steps: Steps): number[] {
-  const unreached = (order: readonly number[]): number[] => {
-    const found = new Set<number>()
-    return order.filter((id) => !found.has(id) && flood([id], steps, found).has(id))
+/** The ids that no other leads to, and the first id of each cycle that nothing leads into. */
+function outermost (ids: readonly number[], neighboursOf: Neighbours): number[] {
+  // The first pass drops what an earlier id leads to, and the second pass what a later one leads to.
+  const candidates = withoutReached(ids, neighboursOf)
+  return withoutReached(candidates.reverse(), neighboursOf).reverse()
+}
+
+function withoutReached (ids: readonly number[], neighboursOf: Neighbours): number[] {
+  const search = new Search(neighboursOf)
+  const unreached: number[] = []
+  for (const id of ids) {
+    if (search.has(id)) continue
+    unreached.push(id)
+    search.from([id])
   }
-  // The first pass drops what an earlier id leads to, and the second what a later one does.
-  return unreached(unreached(ids).reverse()).reverse()
+  return unreached
 }
