@@ -10,6 +10,8 @@ const files = readdirSync(folder, { recursive: true, encoding: 'utf8' })
   .filter((file) => file.endsWith('.test.ts'))
   .filter((file) => readFileSync(join(folder, file), 'utf8').includes('/versions.js'))
 
+t.setTimeout(900_000)
+
 t.test('the plugin passes its tests on Fastify 6', { timeout: 900_000 }, async (t) => {
   const node = await nodeRelease('24')
   const options = { cwd: projectRoot, env: { NEXT_FASTIFY: '1', TAP_TIMEOUT: '300' }, timeout: 300_000 }

@@ -2,50 +2,55 @@
  * The project as its users meet it: cloned, packed and installed outside the checkout, under each compiler and each
  * Node. It needs the npm registry.
  */
-import { copyFileSync, cpSync, existsSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
+import { copyFileSync, cpSync, existsSync, mkdtempSync, readFileSync, realpathSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import t from 'tap'
 import { request } from 'undici'
-import { projectRoot, run, start, succeed } from '../support/child-process.js'
+import { read } from '../docs/pages.js'
+import { readSnippets } from '../docs/read-snippets.js'
+import { projectRoot, start, succeed } from '../support/child-process.js'
+import { nodeRelease } from '../support/node-releases.js'
+import { Application, FASTIFY, manifest, NODE_TYPES, SERVED, SLOW } from './application.js'
 
-const { version, engines, devDependencies } = JSON.parse(readFileSync(join(projectRoot, 'package.json'), 'utf8'))
-const OLDEST_NODE = engines.node.replace('>=', '')
-const SLOW = { timeout: 600_000 }
-const SERVED = 'served\n'
+const OLDEST_NODE = manifest.engines.node.replace('>=', '')
 
 const folder = realpathSync(mkdtempSync(join(tmpdir(), 'package-')))
 const clone = join(folder, 'clone')
-const app = join(folder, 'app')
-const tarball = join(folder, `fastify-injector-${version}.tgz`)
+const tarball = join(folder, `fastify-injector-${manifest.version}.tgz`)
+const app = new Application(join(folder, 'app'))
+t.setTimeout(900_000)
 t.teardown(() => rmSync(folder, { recursive: true }))
 
 const tool = (name: string) => join(projectRoot, 'node_modules/.bin', name)
-const inApp = (command: string, ...args: string[]) => succeed(command, args, { cwd: app, ...SLOW })
-const node = (...args: string[]) => inApp(process.execPath, ...args)
 
-/** Makes an application of the files in app/, and installs `packages` into it beside Fastify. */
-async function install (cwd: string, ...packages: string[]) {
-  cpSync(join(__dirname, 'app'), cwd, { recursive: true })
-  writeFileSync(join(cwd, 'package.json'), '{ "private": true }')
-  await succeed('npm', ['install', '--no-audit', '--no-fund', '--prefer-offline', `fastify@${devDependencies.fastify}`, ...packages], { cwd, ...SLOW })
+function configure (target: Application, options: object, files: string[]): void {
+  const compilerOptions = {
+    strict: true,
+    target: 'es2022',
+    module: 'nodenext',
+    types: ['node'],
+    skipLibCheck: true,
+    declaration: true,
+    rootDir: '.',
+    outDir: 'out',
+    ...options
+  }
+  target.write('tsconfig.json', { compilerOptions, files })
+  rmSync(target.path('out'), { recursive: true, force: true })
+  cpSync(target.path('expect-greetings.cjs'), target.path('out/expect-greetings.cjs'))
 }
 
-function configure (compilerOptions: object, files: string[]) {
-  const common = { strict: true, target: 'es2022', module: 'nodenext', types: ['node'], skipLibCheck: true, declaration: true, rootDir: '.', outDir: 'out' }
-  writeFileSync(join(app, 'tsconfig.json'), JSON.stringify({ compilerOptions: { ...common, ...compilerOptions }, files }))
-  rmSync(join(app, 'out'), { recursive: true, force: true })
-  cpSync(join(app, 'expect-greetings.cjs'), join(app, 'out/expect-greetings.cjs'))
-}
-
-// A repository of the working tree, so that changes not yet committed are checked too.
+// The clone is a repository of the working tree, so that changes not yet committed are checked too.
 t.before(async () => {
-  const files = await succeed('git', ['ls-files', '-z', '--cached', '--others', '--exclude-standard'], { cwd: projectRoot })
-  for (const file of files.split('\0').filter((file) => file !== '' && existsSync(join(projectRoot, file)))) {
+  const listing = ['ls-files', '-z', '--cached', '--others', '--exclude-standard']
+  const files = (await succeed('git', listing, { cwd: projectRoot })).split('\0')
+  for (const file of files.filter((file) => file !== '' && existsSync(join(projectRoot, file)))) {
     cpSync(join(projectRoot, file), join(clone, file))
   }
-  const git = (...args: string[]) => succeed('git', ['-c', 'user.name=test', '-c', 'user.email=test@example.invalid', ...args], { cwd: clone })
+  const identity = ['-c', 'user.name=test', '-c', 'user.email=test@example.invalid']
+  const git = (...args: string[]) => succeed('git', [...identity, ...args], { cwd: clone })
   await git('init')
   await git('add', '.')
   await git('commit', '--no-gpg-sign', '--message', 'The working tree')
@@ -64,75 +69,109 @@ t.test('`npm start` alone serves the shop from a fresh clone', SLOW, async (t) =
 })
 
 t.test('the tarball holds the built library alone, and passes publint and attw', SLOW, async (t) => {
-  const [{ files }] = JSON.parse(await succeed('npm', ['pack', '--json', '--pack-destination', folder], { cwd: clone, ...SLOW }))
-  const others = files.map(({ path }) => path).filter((path) => !/^dist\/.*\.m?[jt]s$/.test(path))
+  const packed = await succeed('npm', ['pack', '--json', '--pack-destination', folder], { cwd: clone, ...SLOW })
+  const others = JSON.parse(packed)[0].files.map(({ path }) => path).filter((path) => !/^dist\/.*\.m?[jt]s$/.test(path))
   t.strictSame(others.sort(), ['LICENSE', 'README.md', 'package.json'])
   await t.resolves(succeed(tool('publint'), ['--strict', tarball], SLOW), 'publint')
   await t.resolves(succeed(tool('attw'), [tarball], SLOW), 'attw')
 })
 
-for (const [source, cwd, packages] of [
-  ['the tarball', app, [tarball, `second-copy@file:${tarball}`, `@types/node@${devDependencies['@types/node']}`]],
-  ['a git URL', join(folder, 'app-from-git'), [`git+${pathToFileURL(clone)}`]]
+for (const [source, target, args] of [
+  ['the tarball', app, [tarball, `second-copy@file:${tarball}`, NODE_TYPES, '--ignore-scripts']],
+  ['a git URL', new Application(join(folder, 'app-from-git')), [`git+${pathToFileURL(clone)}`]]
 ] as const) {
   t.test(`installed from ${source}, it serves through import and require, and its command runs`, SLOW, async (t) => {
-    await install(cwd, ...packages)
-    for (const file of ['import.mjs', 'require.cjs']) t.equal(await succeed(process.execPath, [file], { cwd }), SERVED, file)
+    await target.install(FASTIFY, ...args)
+    for (const file of ['import.mjs', 'require.cjs']) t.equal(await target.node(file), SERVED, file)
 
-    const command = (...args: string[]) => run(join(cwd, 'node_modules/.bin/fastify-injector'), args, { cwd })
-    t.match(await command('--version'), { code: 0, stdout: version })
+    const command = (...args: string[]) => target.run(target.bin('fastify-injector'), ...args)
+    t.match(await command('--version'), { code: 0, stdout: manifest.version })
     t.match(await command('check', 'modules.mjs'), { code: 1, output: /DI_MISSING_BINDING.*Word.*modules\.mjs:4/s })
   })
 }
+
+t.test("the README's first program runs as it is on Node 24, and through tsx on Node 20", SLOW, async (t) => {
+  const [{ code, file, server, outputs }] = readSnippets('README.md', read('README.md'))
+  t.equal(file, 'server.mts')
+  app.write(file, code)
+
+  const onFreePort = ['--require', join(projectRoot, 'test/docs/listen-anywhere.cjs')]
+  for (const [release, loader] of [['24', []], ['20', [tool('tsx')]]] as const) {
+    const program = start(await nodeRelease(release), [...loader, ...onFreePort, file], { cwd: app.folder })
+    try {
+      const [, port] = await program.printed(/^snippet listens on (\d+)\./m)
+      const { body } = await request(`http://127.0.0.1:${port}${server.path}`, { reset: true })
+      t.equal(await body.text(), outputs[0].trim(), `on Node ${release}`)
+    } finally {
+      program.child.kill('SIGTERM')
+      await program.ended
+    }
+  }
+})
 
 const MODES = { standard: {}, legacy: { experimentalDecorators: true } }
 
 for (const [mode, options] of Object.entries(MODES)) {
   t.test(`an application with ${mode} decorators runs under each compiler`, SLOW, async (t) => {
-    copyFileSync(join(app, 'decorated.ts'), join(app, 'decorated.mts'))
-    configure(options, ['decorated.ts', 'decorated.mts'])
-    await inApp(tool('tsc'))
-    t.equal(await node('out/decorated.js'), SERVED, 'tsc, to CommonJS')
-    t.equal(await node('out/decorated.mjs'), SERVED, 'tsc, to an ES module')
-    t.equal(await inApp(tool('tsx'), 'decorated.ts'), SERVED, 'tsx, as CommonJS')
-    t.equal(await inApp(tool('tsx'), 'decorated.mts'), SERVED, 'tsx, as an ES module')
+    copyFileSync(app.path('decorated.ts'), app.path('decorated.mts'))
+    configure(app, options, ['decorated.ts', 'decorated.mts'])
+    await app.succeed(tool('tsc'))
+    t.equal(await app.node('out/decorated.js'), SERVED, 'tsc, to CommonJS')
+    t.equal(await app.node('out/decorated.mjs'), SERVED, 'tsc, to an ES module')
+    t.equal(await app.succeed(tool('tsx'), 'decorated.ts'), SERVED, 'tsx, as CommonJS')
+    t.equal(await app.succeed(tool('tsx'), 'decorated.mts'), SERVED, 'tsx, as an ES module')
 
-    // Outside the application, so that nothing can be found in its node_modules.
+    // The bundle lies outside the application, so that it can find nothing in its node_modules.
     const bundle = join(folder, `${mode}.cjs`)
-    await inApp(tool('esbuild'), 'decorated.ts', '--bundle', '--minify', '--platform=node', '--target=node20', `--outfile=${bundle}`)
+    const flags = ['--bundle', '--minify', '--platform=node', '--target=node20', `--outfile=${bundle}`]
+    await app.succeed(tool('esbuild'), 'decorated.ts', ...flags)
     t.notMatch(readFileSync(bundle, 'utf8'), /class Greeter/)
-    t.equal(await node(bundle), SERVED, 'esbuild, bundled and minified')
+    t.equal(await app.node(bundle), SERVED, 'esbuild, bundled and minified')
   })
 }
 
 t.test('emitted metadata stands in for the list under tsc, and its absence under tsx is explained', SLOW, async (t) => {
-  configure({ ...MODES.legacy, emitDecoratorMetadata: true }, ['emitted-metadata.ts', 'decorated.ts'])
-  await inApp(tool('tsc'))
-  t.equal(await node('out/emitted-metadata.js'), SERVED)
-  t.equal(await node('out/decorated.js'), SERVED, 'a list still works')
-  t.match(await run(tool('tsx'), ['emitted-metadata.ts'], { cwd: app }), { code: 1, output: /DI_UNDECLARED.*Greeter.*tsx/s })
+  configure(app, { ...MODES.legacy, emitDecoratorMetadata: true }, ['emitted-metadata.ts', 'decorated.ts'])
+  await app.succeed(tool('tsc'))
+  t.equal(await app.node('out/emitted-metadata.js'), SERVED)
+  t.equal(await app.node('out/decorated.js'), SERVED, 'a list still works')
+  t.match(await app.run(tool('tsx'), 'emitted-metadata.ts'), { code: 1, output: /DI_UNDECLARED.*Greeter.*tsx/s })
 })
 
 t.test('the application for type stripping has sound types', SLOW, async (t) => {
-  configure({ erasableSyntaxOnly: true, verbatimModuleSyntax: true, skipLibCheck: false }, ['erasable.mts'])
-  await t.resolves(inApp(tool('tsc')))
+  configure(app, { erasableSyntaxOnly: true, verbatimModuleSyntax: true, skipLibCheck: false }, ['erasable.mts'])
+  await t.resolves(app.succeed(tool('tsc')))
 })
 
 for (const release of [OLDEST_NODE, '20', '22', '24']) {
   t.test(`it runs under Node ${release}`, SLOW, async (t) => {
-    const binary = (await inApp('npx', '--yes', `--package=node@${release}`, '--call', 'node --print process.execPath')).trim()
-    t.ok((await inApp(binary, '--version')).startsWith(`v${release}.`), 'it is that Node')
+    const node = await nodeRelease(release)
+    const files = ['import.mjs', 'require.cjs', join(folder, 'standard.cjs')]
+    if (parseInt(release) >= 22) files.push('erasable.mts')
+    for (const file of files) t.equal(await app.succeed(node, file), SERVED, file)
 
-    const files = ['import.mjs', 'require.cjs', join(folder, 'standard.cjs'), ...parseInt(release) >= 22 ? ['erasable.mts'] : []]
-    for (const file of files) t.equal(await inApp(binary, file), SERVED, file)
-    t.match(await run(binary, ['node_modules/.bin/fastify-injector', 'check', 'modules.mjs'], { cwd: app }), { code: 1, output: /DI_MISSING_BINDING/ })
+    const check = await app.run(node, app.bin('fastify-injector'), 'check', 'modules.mjs')
+    t.match(check, { code: 1, output: /DI_MISSING_BINDING/ })
   })
 }
 
-t.test('what a second installed copy makes either works, or is refused with the names of both copies', SLOW, async (t) => {
+t.test('npm installs it beside a pre-release of Fastify 6, where it compiles and serves', SLOW, async (t) => {
+  const next = new Application(join(folder, 'app-on-next'))
+  const fastify = manifest.devDependencies['fastify-next'].replace('npm:', '')
+  await next.install(tarball, fastify, NODE_TYPES, '--strict-peer-deps')
+  t.match(await next.node('--print', "require('fastify/package.json').version"), /^6\./)
+
+  configure(next, {}, ['erasable.mts', 'decorated.ts'])
+  await t.resolves(next.succeed(tool('tsc')), 'its types fit')
+  const node = await nodeRelease('24')
+  for (const file of ['erasable.mts', 'out/decorated.js']) t.equal(await next.succeed(node, file), SERVED, file)
+})
+
+t.test('what a second installed copy makes either works, or is refused naming both copies', SLOW, async (t) => {
+  const copies = ['node_modules/fastify-injector', 'node_modules/second-copy']
   for (const name of ['token', 'provider', 'Scopes', 'REQUEST', 'injected']) {
-    const output = await node('second-copy.cjs', name)
-    const refused = output.startsWith('refused with DI_') && ['node_modules/fastify-injector', 'node_modules/second-copy'].every((copy) => output.includes(copy))
-    t.ok(output === SERVED || refused, name, { output })
+    const output = await app.node('second-copy.cjs', name)
+    const isRefused = output.startsWith('refused with DI_') && copies.every((copy) => output.includes(copy))
+    t.ok(output === SERVED || isRefused, name, { output })
   }
 })

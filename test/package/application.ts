@@ -1,0 +1,51 @@
+/** An application outside the checkout, made of the files in app/, with real packages installed from the registry. */
+import { cpSync, readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { projectRoot, run, succeed, type Ending } from '../support/child-process.js'
+
+export const manifest = JSON.parse(readFileSync(join(projectRoot, 'package.json'), 'utf8'))
+
+export const SLOW = { timeout: 600_000 }
+
+/** What each program in app/ prints once it has answered its requests rightly. */
+export const SERVED = 'served\n'
+
+export const FASTIFY = `fastify@${manifest.devDependencies.fastify}`
+export const NODE_TYPES = `@types/node@${manifest.devDependencies['@types/node']}`
+
+export class Application {
+  constructor (readonly folder: string) {}
+
+  /** `args` are the packages, and any more options for npm. */
+  async install (...args: string[]): Promise<void> {
+    cpSync(join(__dirname, 'app'), this.folder, { recursive: true })
+    this.write('package.json', { private: true })
+    await this.succeed('npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', ...args)
+  }
+
+  path (file: string): string {
+    return join(this.folder, file)
+  }
+
+  /** The command that an installed package provides. */
+  bin (name: string): string {
+    return this.path(`node_modules/.bin/${name}`)
+  }
+
+  /** Writes text as it is, and anything else as JSON. */
+  write (file: string, content: unknown): void {
+    writeFileSync(this.path(file), typeof content === 'string' ? content : JSON.stringify(content))
+  }
+
+  run (command: string, ...args: string[]): Promise<Ending> {
+    return run(command, args, { cwd: this.folder, env: { NO_COLOR: '1' }, ...SLOW })
+  }
+
+  succeed (command: string, ...args: string[]): Promise<string> {
+    return succeed(command, args, { cwd: this.folder, env: { NO_COLOR: '1' }, ...SLOW })
+  }
+
+  node (...args: string[]): Promise<string> {
+    return this.succeed(process.execPath, ...args)
+  }
+}
