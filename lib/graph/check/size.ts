@@ -7,8 +7,8 @@ import { subjectOf, type Findings } from './findings.js'
 /** The longest chain of dependencies that a graph may have. */
 export const MAX_DEPTH = 1000
 
-/** The most dependencies of one constructor or factory. Each is an argument of a call, and so takes up stack. */
-export const MAX_ARGUMENTS = 30_000
+/** The most dependencies of one constructor or factory. Each call up a chain of subclasses copies them on the stack. */
+export const MAX_ARGUMENTS = 10_000
 
 export function checkDepth (findings: Findings): void {
   const tooTall = findings.nodes.filter((node) => heightOf(node) > MAX_DEPTH)
