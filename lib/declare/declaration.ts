@@ -16,9 +16,13 @@ export interface Declaration {
   declared: boolean
   /** The constructor's dependencies, or `undefined` if no class of the lineage lists them. */
   dependencies: readonly unknown[] | undefined
+  /** The class of the lineage whose list is in force. */
+  listOwner: ClassKey | undefined
   /** How many parameters the constructor cannot do without. */
   required: number
   scope: Scope | undefined
+  /** The class of the lineage whose scope is in force. */
+  scopeOwner: ClassKey | undefined
   members: readonly Member[]
   /** The place of the class's own `@injectable`. */
   source: Source | undefined
@@ -35,8 +39,10 @@ export function declarationOf (type: ClassKey): Declaration {
   const declaration: Declaration = {
     declared: false,
     dependencies: undefined,
+    listOwner: undefined,
     required: type.length,
     scope: undefined,
+    scopeOwner: undefined,
     members: [],
     source: undefined,
     listProblems: [],
@@ -71,6 +77,7 @@ function addOwn (declaration: Declaration, owner: ClassKey, type: ClassKey): voi
   const dependencies = parametersOf(owner, {}, Array.isArray(list) ? list : undefined)
   if (dependencies !== undefined || list !== undefined) {
     declaration.dependencies = dependencies
+    declaration.listOwner = owner
     // A subclass with no constructor of its own has a length of 0, whatever it passes on.
     declaration.required = type.length || owner.length
     declaration.listProblems = list === undefined || Array.isArray(list) ? [] : [notAList(list)]
@@ -80,6 +87,7 @@ function addOwn (declaration: Declaration, owner: ClassKey, type: ClassKey): voi
   const statesScope = scope !== undefined || Object.hasOwn(owner, 'scope') || 'scope' in options
   if (statesScope) {
     declaration.scope = isScope(scope) ? scope : undefined
+    declaration.scopeOwner = owner
     declaration.scopeProblems = isScope(scope) ? [] : [whyNotAScope(scope)]
   }
 }
