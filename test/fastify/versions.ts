@@ -7,14 +7,18 @@ import type { Test } from 'tap'
 
 export type CreateApp = typeof latest
 
-/** `isLatest` says that the version behaves as the latest 5.x does, where older ones differ. */
-function version (name: string, packageName: string, isLatest: boolean) {
-  return { name, Fastify: require(packageName) as CreateApp, isLatest }
-}
+const load = (packageName: string): CreateApp => require(packageName)
 
+/**
+ * `isLatest` says that the version has the latest features, such as `handlerTimeout`. `resumesAwaitedReply` says that
+ * its `reply.then` calls back when the client leaves, though nothing was sent.
+ */
 export const versions = process.env.NEXT_FASTIFY === undefined
-  ? [version('the latest Fastify', 'fastify', true), version('Fastify 5.0.0', 'fastify-oldest', false)]
-  : [version('Fastify 6', 'fastify-next', true)]
+  ? [
+      { name: 'the latest Fastify', Fastify: load('fastify'), isLatest: true, resumesAwaitedReply: false },
+      { name: 'Fastify 5.0.0', Fastify: load('fastify-oldest'), isLatest: false, resumesAwaitedReply: true }
+    ]
+  : [{ name: 'Fastify 6', Fastify: load('fastify-next'), isLatest: true, resumesAwaitedReply: true }]
 
 /** Runs `body` once per version. The apps that it creates are closed when it ends. */
 export function testEachFastify (t: Test, title: string, body: (t: Test, Fastify: CreateApp) => Promise<void>): void {
