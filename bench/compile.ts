@@ -2,13 +2,14 @@ import { createHash } from 'node:crypto'
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import type TypeScript from 'typescript'
-import type { Work } from './application.js'
-import type { Contestant } from './contestants/contestant.js'
-import { programFolder } from './paths.js'
+import { programFolder, projectFolder } from './paths.js'
+import type { Entry } from './sections.js'
 
 /** Writes a contestant's program as plain JavaScript, unless it is there already, and gives its path. */
-export function compileProgram (name: string, contestant: Contestant, work: Work): string {
-  const source = `const { keep, log } = require('../harness/worker/probe.js')\n${contestant.source(work)}`
+export function compileProgram ({ name, contestant, work, copy }: Entry): string {
+  const source = `const { keep, log } = require('../harness/worker/probe.js')
+    const PACKAGE_FOLDER = ${JSON.stringify(copy?.folder ?? projectFolder)}
+    ${contestant.source(work)}`
   const options = {
     target: 'es2022',
     module: 'commonjs',
@@ -32,7 +33,8 @@ export function compileProgram (name: string, contestant: Contestant, work: Work
     transformers: { before: reflection ? [deepkitTransformer] : [] }
   })
   if (diagnostics.length > 0) {
-    throw new Error(`The program of ${name} does not compile: ${ts.flattenDiagnosticMessageText(diagnostics[0].messageText, '\n')}`)
+    const reason = ts.flattenDiagnosticMessageText(diagnostics[0].messageText, '\n')
+    throw new Error(`The program of ${name} does not compile: ${reason}`)
   }
   mkdirSync(programFolder, { recursive: true })
   writeFileSync(`${stem}.js`, outputText)

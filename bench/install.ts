@@ -10,7 +10,10 @@ export function installPeers (): void {
   if (existsSync(receipt) && readFileSync(receipt, 'utf8') === lock) return
 
   // Deepkit's install script patches TypeScript, which would change how every contestant is compiled.
-  execSync('npm ci --ignore-scripts --no-audit --no-fund --loglevel=error', { cwd: benchFolder, stdio: ['ignore', process.stderr, process.stderr] })
+  execSync('npm ci --ignore-scripts --no-audit --no-fund --loglevel=error', {
+    cwd: benchFolder,
+    stdio: ['ignore', process.stderr, process.stderr]
+  })
   rmSync(programFolder, { recursive: true, force: true })
   writeFileSync(receipt, lock)
 }

@@ -1,8 +1,9 @@
 import { readArguments, USAGE, type Arguments } from './arguments.js'
 import { installPeers } from './install.js'
+import { resultOf } from './measure/results.js'
 import { measure } from './measure/rounds.js'
 import { publish } from './report/page.js'
-import { describeMachine, resultTable, type Results } from './report/tables.js'
+import { describeMachine, profileTables, resultTable, type Results } from './report/tables.js'
 import { targetTable } from './report/targets.js'
 import { sections } from './sections.js'
 
@@ -13,11 +14,19 @@ async function run (options: Arguments): Promise<void> {
 
   const results: Results = {}
   for (const [name, entries] of options.chosen) {
-    console.log(`\n${sections[name].title} (${name})\n`)
-    console.log(resultTable(results[name] = await measure(sections[name], entries, options)))
+    const section = sections[name]
+    console.log(`\n${section.title} (${name})\n`)
+    const started = performance.now()
+    const launches = await measure(section, entries, options)
+    const rows = entries.map((entry) => resultOf(entry, launches))
+    console.log([...profileTables(launches[0]), resultTable(section, rows)].join('\n\n'))
+    console.log(`It took ${Math.round((performance.now() - started) / 1000)} s.`)
+
+    // The other copy's rows are neither judged nor published.
+    results[name] = rows.filter(({ change }) => change === undefined)
+    if (options.write) publish(name, results[name])
   }
   console.log(`\n${targetTable(results)}`)
-  if (options.write) publish(results as Required<Results>)
 }
 
 try {

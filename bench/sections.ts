@@ -1,5 +1,5 @@
 /** Who is measured against whom. */
-import type { Feature, Work } from './application.js'
+import { servicesOf, type Feature, type Work } from './application.js'
 import { awilix } from './contestants/awilix.js'
 import type { Contestant } from './contestants/contestant.js'
 import { deepkit } from './contestants/deepkit.js'
@@ -11,9 +11,12 @@ import { nestjs } from './contestants/nestjs.js'
 import { tsyringe } from './contestants/tsyringe.js'
 
 export const OURS = 'fastify-injector'
+export const MANY_IDS = 10_000
 
 /** By the names that `--contestants` takes. */
-export const contestants = { hand, control: hand, [OURS]: fastifyInjector, deepkit, inversify, inferdi, awilix, tsyringe, nestjs }
+export const contestants = {
+  hand, control: hand, [OURS]: fastifyInjector, deepkit, inversify, inferdi, awilix, tsyringe, nestjs
+}
 
 /** One row of a table. */
 export interface Entry {
@@ -25,11 +28,14 @@ export interface Entry {
   readonly baseline?: Entry
   /** Loads the route that asks for no service. */
   readonly untouched?: boolean
+  /** Set on a row of `--against`: where the other copy of the package is, and which of our rows it repeats. */
+  readonly copy?: { readonly folder: string, readonly of: Entry }
 }
 
 export interface Section {
   readonly title: string
-  readonly measures: 'requests' | 'boot'
+  readonly measures: 'requests' | 'boot' | 'heap'
+  /** The sections with the closest targets have the most. Together they fit in about seven minutes. */
   readonly launches: number
   readonly entries: readonly Entry[]
 }
@@ -38,31 +44,98 @@ type Row = [name: Entry['name'], label: string, changes?: Partial<Entry>]
 
 /** The first row is the baseline of the others. */
 function compare (shared: Pick<Entry, 'work' | 'untouched'>, ...rows: Row[]): Entry[] {
-  const [baseline, ...others] = rows.map(([name, label, changes]): Entry => ({ name, label, contestant: contestants[name], ...shared, ...changes }))
+  const [baseline, ...others] = rows.map(([name, label, changes]): Entry =>
+    ({ name, label, contestant: contestants[name], ...shared, ...changes }))
   return [baseline, ...others.map((entry) => ({ ...entry, baseline }))]
 }
 
-const features: Array<[Feature, string]> = [
-  ['disposable', 'One disposable service'],
-  ['async', 'One async service'],
-  ['ambient', 'Ambient scope on'],
-  ['debug', 'Debug logging on']
-]
+const byHand: Row[] = [['hand', 'By hand'], ['control', 'By hand again (control)']]
+const throughInjected: Row = [OURS, OURS, { contestant: fastifyInjectorInjected }]
+const serverPeers: Row[] = [['awilix', '@fastify/awilix'], ['nestjs', 'NestJS']]
+
+const featureLabels = {
+  disposable: 'One disposable service',
+  async: 'One async service',
+  'one-site': 'One call site for all 8 keys',
+  ambient: 'Ambient scope on',
+  debug: 'Debug logging on'
+} satisfies Partial<Record<Feature, string>>
+
+type LabelledFeature = keyof typeof featureLabels
+
+/** Each feature without HTTP, against the same by hand. */
+function featurePairs (...features: LabelledFeature[]): Entry[] {
+  return features.flatMap((feature) => compare({ work: { transport: 'none', feature } },
+    ['hand', `${featureLabels[feature]}, by hand`],
+    [OURS, `${featureLabels[feature]}, ${OURS}`]
+  ))
+}
+
+function featureOverHttp (feature: LabelledFeature): Row {
+  return [OURS, featureLabels[feature], { work: { transport: 'http', feature } }]
+}
 
 const sizes = compare({ work: { transport: 'none', bindings: 1000 } },
   [OURS, '1,000 bindings'],
   [OURS, '10,000 bindings', { work: { transport: 'none', bindings: 10_000 } }]
 )
 
+const keyed: Work = { transport: 'none', feature: 'keyed' }
+
+function keyedApplication (bindings: number): Row {
+  const work = { ...keyed, bindings }
+  const classes = servicesOf(work).filter(({ lifetime, factory }) => lifetime === 'request' && factory === undefined)
+  return [OURS, `${OURS}, ${classes.length} request classes`, { work }]
+}
+
 /** By the names that `--only` takes, which also mark their tables in the page. */
 export const sections = {
+  typical: {
+    title: 'Server CPU for a typical request',
+    measures: 'requests',
+    launches: 9,
+    entries: compare({ work: { transport: 'http', feature: 'typical' } }, ...byHand, throughInjected, ...serverPeers)
+  },
+  tenant: {
+    title: "Server CPU for the typical request with a commit and a tenant's pool",
+    measures: 'requests',
+    launches: 7,
+    entries: compare({ work: { transport: 'http', feature: 'tenant' } }, ...byHand, throughInjected)
+  },
+  http: {
+    title: 'Server CPU for a bare GET',
+    measures: 'requests',
+    launches: 7,
+    entries: compare({ work: { transport: 'http' } },
+      ...byHand,
+      [OURS, `${OURS}, \`request.injector.get\``],
+      [OURS, `${OURS}, \`injected\``, { contestant: fastifyInjectorInjected }],
+      ...serverPeers
+    )
+  },
+  untouched: {
+    title: 'Server CPU on a route that asks for no service',
+    measures: 'requests',
+    launches: 7,
+    entries: compare({ work: { transport: 'http' }, untouched: true },
+      ['hand', 'No plugin'],
+      ['control', 'No plugin again (control)'],
+      [OURS, OURS],
+      ['awilix', '@fastify/awilix']
+    )
+  },
+  features: {
+    title: 'Wiring alone, with one thing changed',
+    measures: 'requests',
+    launches: 7,
+    entries: featurePairs('disposable', 'async', 'one-site')
+  },
   resolve: {
-    title: 'Time per request, without HTTP',
+    title: 'Wiring alone, without HTTP',
     measures: 'requests',
     launches: 5,
     entries: compare({ work: { transport: 'none' } },
-      ['hand', 'By hand'],
-      ['control', 'By hand again (control)'],
+      ...byHand,
       [OURS, OURS],
       ['deepkit', 'Deepkit'],
       ['inversify', 'inversify'],
@@ -71,50 +144,48 @@ export const sections = {
       ['awilix', 'awilix']
     )
   },
-  features: {
-    title: 'Features, without HTTP',
+  options: {
+    title: 'Wiring alone, with an option on',
     measures: 'requests',
-    launches: 3,
-    entries: features.flatMap(([feature, label]) => compare({ work: { transport: 'none', feature } },
-      ['hand', `${label}, by hand`],
-      [OURS, `${label}, ${OURS}`]
-    ))
-  },
-  http: {
-    title: 'Server CPU per HTTP request',
-    measures: 'requests',
-    launches: 7,
-    entries: compare({ work: { transport: 'http' } },
-      ['hand', 'By hand'],
-      ['control', 'By hand again (control)'],
-      [OURS, `${OURS}, \`request.injector.get\``],
-      [OURS, `${OURS}, \`injected\``, { contestant: fastifyInjectorInjected }],
-      ['awilix', '@fastify/awilix'],
-      ['nestjs', 'NestJS']
-    )
-  },
-  untouched: {
-    title: 'Server CPU on a route that asks for no service',
-    measures: 'requests',
-    launches: 5,
-    entries: compare({ work: { transport: 'http' }, untouched: true },
-      ['hand', 'No plugin'],
-      ['control', 'No plugin again (control)'],
-      [OURS, OURS],
-      ['awilix', '@fastify/awilix']
-    )
+    launches: 2,
+    entries: featurePairs('ambient', 'debug')
   },
   'http-features': {
-    title: 'Features, over HTTP',
+    title: 'Features and options, on the bare GET',
     measures: 'requests',
-    launches: 3,
+    launches: 2,
     entries: compare({ work: { transport: 'http' } },
       ['hand', 'By hand, with none of them'],
-      ...features.map(([feature, label]): Row => [OURS, label, { work: { transport: 'http', feature } }])
+      ...(['disposable', 'async', 'ambient', 'debug'] as const).map(featureOverHttp)
     )
   },
-  boot: { title: 'Boot, by size', measures: 'boot', launches: 9, entries: sizes },
-  scale: { title: 'Time per request, by size', measures: 'requests', launches: 5, entries: sizes }
+  ids: {
+    title: 'Wiring alone, by the number of open ids',
+    measures: 'requests',
+    launches: 3,
+    entries: compare({ work: { ...keyed, openIds: 10 } },
+      [OURS, '10 open ids'],
+      [OURS, '10,000 open ids, 10 in use', { work: { ...keyed, openIds: MANY_IDS } }],
+      [OURS, '10,000 open ids, all in turn', { work: { ...keyed, openIds: MANY_IDS, usedIds: MANY_IDS } }]
+    )
+  },
+  'id-heap': {
+    title: 'Heap for each of 10,000 open ids',
+    measures: 'heap',
+    launches: 2,
+    entries: compare({ work: keyed },
+      ['hand', 'By hand: the objects in a `Map`'],
+      keyedApplication(50),
+      keyedApplication(490)
+    )
+  },
+  boot: { title: 'Boot, by size', measures: 'boot', launches: 5, entries: sizes },
+  scale: { title: 'Wiring alone, by size', measures: 'requests', launches: 3, entries: sizes }
 } satisfies Record<string, Section>
 
 export type SectionName = keyof typeof sections
+
+/** Whether the entry is another project's container. */
+export function isPeer ({ name }: Pick<Entry, 'name'>): boolean {
+  return contestants[name].packages.length > 0
+}

@@ -1,12 +1,17 @@
-import { controllerOf, ROUTES, SEED, servicesOf } from '../application.js'
+import { controllerOf, ROUTES, SEED, servicesOf, type Lifetime } from '../application.js'
 import type { Contestant } from './contestant.js'
 import { classes, lines, routeFunctions } from './source.js'
 
-const options = { singleton: '', request: "scope: 'http'", transient: "scope: 'http', transient: true" }
+const options: Partial<Record<Lifetime, string>> = {
+  singleton: '',
+  request: "scope: 'http'",
+  transient: "scope: 'http', transient: true"
+}
 
 export const deepkit: Contestant = {
   packages: ['@deepkit/injector'],
-  mode: 'Its type compiler, with resolvers and the setter fetched once, ahead of the requests. The scope is a bare object, and nothing is closed',
+  mode: 'Its type compiler, with resolvers and the setter fetched once, ahead of the requests. ' +
+    'The scope is a bare object, and nothing is closed',
   types: 'deepkit',
   source: (work) => `
     const { InjectorContext } = require('@deepkit/injector')
@@ -17,7 +22,8 @@ export const deepkit: Contestant = {
         ${lines(servicesOf(work), ({ name, lifetime }) => `{ provide: ${name}, ${options[lifetime]} },`)}
       ])
       const seed = context.setter(undefined, ${SEED})
-      ${lines(ROUTES.map(controllerOf), (controller) => `const resolve${controller} = context.resolve(undefined, ${controller})`)}
+      ${lines(ROUTES.map(controllerOf), (controller) =>
+        `const resolve${controller} = context.resolve(undefined, ${controller})`)}
       ${routeFunctions(work, (controller) => `
         const scope = { name: 'http' }
         seed(request, scope)

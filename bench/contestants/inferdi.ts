@@ -1,19 +1,24 @@
-import { SEED, servicesOf } from '../application.js'
+import { SEED, servicesOf, type Lifetime, type Service } from '../application.js'
 import type { Contestant } from './contestant.js'
 import { classes, lines, routeFunctions } from './source.js'
 
-const kinds = { singleton: 'singleton', request: 'scoped', transient: 'transient' }
+const kinds: Partial<Record<Lifetime, string>> = { singleton: 'singleton', request: 'scoped', transient: 'transient' }
+
+function registration ({ name, lifetime, dependencies }: Service): string {
+  const parameters = dependencies.map((key) => `c.get('${key}')`).join(', ')
+  return `container.registerFactory('${name}', (c) => new ${name}(${parameters}), '${kinds[lifetime]}')`
+}
 
 export const inferdi: Contestant = {
   packages: ['@inferdi/inferdi'],
-  mode: '`strict: false`, a factory per class (faster than `registerClass`), and a scope that is disposed synchronously',
+  mode: '`strict: false`, a factory per class (faster than `registerClass`), ' +
+    'and a scope that is disposed synchronously',
   source: (work) => `
     const { Container } = require('@inferdi/inferdi')
     ${classes(work)}
     export async function start () {
       const container = new Container({ strict: false })
-      ${lines(servicesOf(work), ({ name, lifetime, dependencies }) =>
-        `container.registerFactory('${name}', (c) => new ${name}(${dependencies.map((key) => `c.get('${key}')`).join(', ')}), '${kinds[lifetime]}')`)}
+      ${lines(servicesOf(work), registration)}
       ${routeFunctions(work, (controller) => `
         const scope = container.createScope()
         scope.registerValue('${SEED}', request)

@@ -1,12 +1,17 @@
-import { SEED, servicesOf } from '../application.js'
+import { SEED, servicesOf, type Lifetime } from '../application.js'
 import type { Contestant } from './contestant.js'
 import { classes, lines, routeFunctions } from './source.js'
 
-const scopes = { singleton: 'inSingletonScope', request: 'inRequestScope', transient: 'inTransientScope' }
+const scopes: Partial<Record<Lifetime, string>> = {
+  singleton: 'inSingletonScope',
+  request: 'inRequestScope',
+  transient: 'inTransientScope'
+}
 
 export const inversify: Contestant = {
   packages: ['inversify'],
-  mode: '`jitless: false` and no child container: `inRequestScope` shares objects within one `get`, the request comes from a variable, and nothing is closed',
+  mode: '`jitless: false` and no child container: `inRequestScope` shares objects within one `get`, ' +
+    'the request comes from a variable, and nothing is closed',
   types: 'metadata',
   source: (work) => `
     require('reflect-metadata')

@@ -1,12 +1,17 @@
-import { SEED, servicesOf } from '../application.js'
+import { SEED, servicesOf, type Lifetime } from '../application.js'
 import type { Contestant } from './contestant.js'
 import { classes, lines, routeFunctions } from './source.js'
 
-const lifecycles = { singleton: 'Singleton', request: 'ResolutionScoped', transient: 'Transient' }
+const lifecycles: Partial<Record<Lifetime, string>> = {
+  singleton: 'Singleton',
+  request: 'ResolutionScoped',
+  transient: 'Transient'
+}
 
 export const tsyringe: Contestant = {
   packages: ['tsyringe'],
-  mode: 'No child container: `ResolutionScoped` shares objects within one `resolve`, the request comes from a variable, and nothing is closed',
+  mode: 'No child container: `ResolutionScoped` shares objects within one `resolve`, ' +
+    'the request comes from a variable, and nothing is closed',
   types: 'metadata',
   source: (work) => `
     require('reflect-metadata')

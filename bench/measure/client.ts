@@ -1,11 +1,26 @@
 import { connect, type Socket } from 'node:net'
-import { pathOf } from '../application.js'
+import { isTypical, pathOf, tenantOf, USERS, type Work } from '../application.js'
 
-const USERS = 16
 const PATIENCE_MS = 30_000
 
 interface Exchange { readonly request: Buffer, readonly body: string }
-interface Run { readonly count: number, sent: number, answered: number, resolve (): void, reject (error: Error): void }
+
+interface Run {
+  readonly count: number
+  sent: number
+  answered: number
+  resolve (): void
+  reject (error: Error): void
+}
+
+function requestText (work: Work, route: string, user: number): string {
+  const head = `${pathOf(route)} HTTP/1.1\r\nHost: localhost\r\nX-User: ${user}\r\n`
+  if (!isTypical(work)) return `GET ${head}\r\n`
+
+  const body = JSON.stringify({ item: 'pencil', quantity: user + 1 })
+  const content = `Content-Type: application/json\r\nContent-Length: ${body.length}\r\n`
+  return `POST ${head}X-Tenant: ${tenantOf(user)}\r\n${content}\r\n${body}`
+}
 
 /**
  * Keep-alive load over loopback, without pipelining. It checks every answer, and is cheaper than the server, which
@@ -17,11 +32,11 @@ export class Client {
   readonly #senders: Array<() => void> = []
   #run?: Run
 
-  constructor (port: number, routes: readonly string[], connections: number) {
+  constructor (port: number, work: Work, routes: readonly string[], connections: number) {
     this.#exchanges = Array.from({ length: USERS }, (_, user) => {
       const route = routes[user % routes.length]
       return {
-        request: Buffer.from(`GET ${pathOf(route)} HTTP/1.1\r\nHost: localhost\r\nX-User: ${user}\r\n\r\n`),
+        request: Buffer.from(requestText(work, route, user)),
         body: JSON.stringify({ route, user: String(user) })
       }
     })
@@ -66,7 +81,8 @@ export class Client {
       response += buffer.toString('latin1', 0, length)
       // Every body, an error's too, is a flat JSON object.
       if (!response.endsWith('}')) return true
-      if (!response.startsWith('HTTP/1.1 200') || !response.endsWith(expected)) run.reject(new Error(`Expected ${expected}, but got:\n${response}`))
+      const isRight = response.startsWith('HTTP/1.1 200') && response.endsWith(expected)
+      if (!isRight) run.reject(new Error(`Expected ${expected}, but got:\n${response}`))
       else if (++run.answered === run.count) run.resolve()
       else sendNext()
       return true

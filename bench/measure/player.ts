@@ -1,11 +1,12 @@
-import { ROUTES, UNTOUCHED_ROUTE } from '../application.js'
+import { ROUTES, UNTOUCHED_ROUTE, USERS } from '../application.js'
 import type { Entry } from '../sections.js'
 import type { Meter } from '../worker/meters.js'
+import type { Profile, ProfileKind } from '../worker/profilers.js'
 import { Client } from './client.js'
 import type { Worker } from './worker.js'
 
 const CONNECTIONS = 32
-const CHECKED_REQUESTS = 2 * ROUTES.length
+const PROFILED_TURNS = 40
 
 // A slow contestant's turn is stretched to `turnRequests`, so that it holds its share of garbage collection.
 const PACE = {
@@ -27,13 +28,15 @@ export class Player {
 
   /** Starts the program, and fails unless it is wired as the application says. */
   async start (): Promise<void> {
+    const { work, untouched = false } = this.#entry
     const port = await this.#worker.ask('start')
     // One connection keeps the checked requests in order.
-    if (port !== undefined) this.#client = new Client(port, ROUTES, 1)
-    await this.#send(CHECKED_REQUESTS)
+    if (port !== undefined) this.#client = new Client(port, work, ROUTES, 1)
+    await this.#send(USERS)
     await this.#worker.ask('check')
     this.#client?.close()
-    if (port !== undefined) this.#client = new Client(port, this.#entry.untouched === true ? [UNTOUCHED_ROUTE] : ROUTES, CONNECTIONS)
+    if (work.openIds !== undefined) await this.#worker.ask('openIds', work.openIds)
+    if (port !== undefined) this.#client = new Client(port, work, untouched ? [UNTOUCHED_ROUTE] : ROUTES, CONNECTIONS)
   }
 
   /** Also finds how many requests fill a turn. */
@@ -43,7 +46,8 @@ export class Player {
       const msPerRequest = await this.takeTurn('cpu') / 1e6
       ms += msPerRequest * this.#requestsPerTurn
       requests += this.#requestsPerTurn
-      this.#requestsPerTurn = Math.max(turnRequests, Math.ceil(Math.min(turnMs / msPerRequest, this.#requestsPerTurn * 8)))
+      const fitting = Math.ceil(Math.min(turnMs / msPerRequest, this.#requestsPerTurn * 8))
+      this.#requestsPerTurn = Math.max(turnRequests, fitting)
     }
   }
 
@@ -52,6 +56,14 @@ export class Player {
     await this.#worker.ask('startMeter', meter)
     await this.#send(this.#requestsPerTurn)
     return await this.#worker.ask('stopMeter') / this.#requestsPerTurn
+  }
+
+  /** Samples the warm process over many turns' worth of requests. */
+  async profile (kind: ProfileKind): Promise<Profile> {
+    const requests = PROFILED_TURNS * this.#requestsPerTurn
+    await this.#worker.ask('startProfile', kind)
+    await this.#send(requests)
+    return await this.#worker.ask('stopProfile', requests)
   }
 
   async close (): Promise<void> {

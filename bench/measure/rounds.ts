@@ -1,49 +1,34 @@
+import { USERS } from '../application.js'
 import { compileProgram } from '../compile.js'
-import type { Entry, Section } from '../sections.js'
+import { isPeer, MANY_IDS, type Entry, type Section } from '../sections.js'
 import { Player } from './player.js'
+import type { Launch, Reading } from './results.js'
 import { Worker } from './worker.js'
 
 const ROUNDS = 24
 
-const STEADY_FLAGS = [
-  // V8 sizes the young generation by a process's past. This is where a busy server ends up.
-  '--min-semi-space-size=16',
-  '--max-semi-space-size=16',
-  // What a background compiler inlines depends on a race, which moves identical programs apart by a fifth.
-  '--no-concurrent-recompilation'
-]
+/** A peer is slow to run, and so far from the baseline that its launches agree well enough. */
+const PEER_LAUNCHES = 2
 
 export interface Settings {
-  /** Replaces each section's own number. */
+  /** Replaces each section's own number, for the peers too. */
   readonly launches?: number
   readonly nodeOptions: readonly string[]
+  readonly profile: boolean
 }
 
-/** What one process gave: nanoseconds for each round, and bytes. */
-interface Reading { readonly turns: readonly number[], readonly bytes?: number }
+type Spawn = (entry: Entry) => Worker
 
-export interface Result {
-  readonly entry: Entry
-  readonly ns: number
-  readonly bytes?: number
-  /** Against the entry's baseline. */
-  readonly ratio: number
-  /** The lowest and the highest ratio of a single launch. */
-  readonly range: readonly [number, number]
-}
-
-type Spawn = (entry: Entry, flags: readonly string[]) => Worker
-
-function median (values: readonly number[]): number {
-  const sorted = values.toSorted((a, b) => a - b)
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2
-}
+/** Gives a reading for each entry, in their order. */
+type Method = (entries: readonly Entry[], spawn: Spawn, profile: boolean) => Promise<Reading[]>
 
 /** All entries are up at once and take short turns, so that a slow spell of the machine falls on them all. */
-async function timeRequests (entries: readonly Entry[], spawn: Spawn): Promise<Reading[]> {
-  const players = entries.map((entry) => new Player(entry, spawn(entry, STEADY_FLAGS).pin()))
+async function timeRequests (entries: readonly Entry[], spawn: Spawn, profile: boolean): Promise<Reading[]> {
+  const workers = entries.map(spawn)
+  const players = entries.map((entry, index) => new Player(entry, workers[index]))
   try {
-    for (const player of players) await player.start()
+    await Promise.all(players.map((player) => player.start()))
+    for (const worker of workers) worker.pin()
     for (const player of players) await player.warmUp()
 
     const turns = players.map((): number[] => [])
@@ -55,42 +40,53 @@ async function timeRequests (entries: readonly Entry[], spawn: Spawn): Promise<R
     }
 
     const readings: Reading[] = []
-    for (const [index, player] of players.entries()) readings.push({ turns: turns[index], bytes: await player.takeTurn('bytes') })
+    for (const [index, player] of players.entries()) {
+      const bytes = await player.takeTurn('bytes')
+      const profiles = profile ? { cpu: await player.profile('cpu'), bytes: await player.profile('bytes') } : undefined
+      readings.push({ turns: turns[index], bytes, profiles })
+    }
     return readings
   } finally {
     await Promise.all(players.map((player) => player.close()))
   }
 }
 
-async function timeBoots (entries: readonly Entry[], spawn: Spawn): Promise<Reading[]> {
-  const readings: Reading[] = []
-  for (const entry of entries) {
-    const worker = spawn(entry, [])
-    readings.push({ turns: [await worker.ask('boot').finally(() => worker.close())] })
+/** Makes a method that takes one figure from each entry's process, one process after another. */
+function oneByOne (read: (worker: Worker) => Promise<number>): Method {
+  return async (entries, spawn) => {
+    const readings: Reading[] = []
+    for (const entry of entries) {
+      const worker = spawn(entry)
+      readings.push({ turns: [await read(worker).finally(() => worker.close())] })
+    }
+    return readings
   }
-  return readings
+}
+
+async function heapPerId (worker: Worker): Promise<number> {
+  await worker.ask('start')
+  await worker.ask('run', USERS)
+  await worker.ask('check')
+  return await worker.ask('openIds', MANY_IDS)
+}
+
+const methods: Record<Section['measures'], Method> = {
+  requests: timeRequests,
+  boot: oneByOne((worker) => worker.ask('boot')),
+  heap: oneByOne(heapPerId)
 }
 
 /** One process can be lucky with the optimizer or its memory for life, so each entry is launched several times. */
-export async function measure (section: Section, entries: readonly Entry[], settings: Settings): Promise<Result[]> {
-  const programs = new Map(entries.map((entry) => [entry, compileProgram(entry.name, entry.contestant, entry.work)]))
-  const spawn: Spawn = (entry, flags) => new Worker(programs.get(entry) as string, entry.work, [...flags, ...settings.nodeOptions])
-  const time = section.measures === 'boot' ? timeBoots : timeRequests
+export async function measure (section: Section, entries: readonly Entry[], settings: Settings): Promise<Launch[]> {
+  const programs = new Map(entries.map((entry) => [entry, compileProgram(entry)]))
+  const spawn: Spawn = (entry) => new Worker(programs.get(entry) as string, entry.work, settings.nodeOptions)
 
-  const launches: Reading[][] = []
-  while (launches.length < (settings.launches ?? section.launches)) launches.push(await time(entries, spawn))
-
-  return entries.map((entry, index) => {
-    const baseline = entries.indexOf(entry.baseline ?? entry)
-    // A busy neighbour can double even CPU time, so a turn is compared only with the baseline's in the same round.
-    const ratios = launches.map((readings) => median(readings[index].turns.map((ns, round) => ns / readings[baseline].turns[round])))
-    const bytes = launches.flatMap((readings) => readings[index].bytes ?? [])
-    return {
-      entry,
-      ns: median(launches.flatMap((readings) => readings[index].turns)),
-      bytes: bytes.length === 0 ? undefined : median(bytes),
-      ratio: median(ratios),
-      range: [Math.min(...ratios), Math.max(...ratios)]
-    }
-  })
+  const launches: Launch[] = []
+  while (launches.length < (settings.launches ?? section.launches)) {
+    const hasPeers = launches.length < (settings.launches ?? PEER_LAUNCHES)
+    const present = entries.filter((entry) => hasPeers || !isPeer(entry))
+    const readings = await methods[section.measures](present, spawn, settings.profile && launches.length === 0)
+    launches.push(new Map(present.map((entry, index) => [entry, readings[index]])))
+  }
+  return launches
 }

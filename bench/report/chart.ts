@@ -1,4 +1,4 @@
-import type { Result } from '../measure/rounds.js'
+import type { Result } from '../measure/results.js'
 import { OURS } from '../sections.js'
 import { formatRatio, formatTime } from './format.js'
 
@@ -9,6 +9,7 @@ const MARGIN = 24
 const AXIS_LEFT = 280
 const AXIS_RIGHT = WIDTH - 140
 const ROW = 26
+const NOTE = 'Against wiring by hand, on a logarithmic scale. Further left is faster.'
 const TICKS = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000]
 
 // The chart brings its own background, so it reads on any page, whichever scheme the viewer reports.
@@ -34,29 +35,32 @@ function escape (text: string): string {
 }
 
 function drawPanel ({ title, results }: Panel, top: number): { marks: string[], bottom: number } {
-  const rows = results.filter(({ entry }) => entry.name !== 'control').sort((a, b) => a.ratio - b.ratio)
+  const rows = results.filter(({ name }) => name !== 'control').sort((a, b) => a.ratio - b.ratio)
   const highest = Math.max(2, ...rows.map(({ ratio }) => ratio))
-  const xOf = (ratio: number): number => Math.round(AXIS_LEFT + (AXIS_RIGHT - AXIS_LEFT) * Math.log(ratio) / Math.log(highest))
+  const scale = (AXIS_RIGHT - AXIS_LEFT) / Math.log(highest)
+  const xOf = (ratio: number): number => Math.round(AXIS_LEFT + scale * Math.log(ratio))
   const first = top + 48
   const last = first + rows.length * ROW
 
   const marks = [
     `<text class="title" x="${MARGIN}" y="${top + 16}">${escape(title)}</text>`,
-    `<text class="note" x="${MARGIN}" y="${top + 35}">Against wiring by hand, on a logarithmic scale. Further left is faster.</text>`
+    `<text class="note" x="${MARGIN}" y="${top + 35}">${NOTE}</text>`
   ]
   for (const tick of TICKS.filter((tick) => tick <= highest)) {
     marks.push(`<path class="grid" d="M${xOf(tick)} ${first}V${last}"/>`)
     marks.push(`<text class="note" x="${xOf(tick)}" y="${last + 16}" text-anchor="middle">${tick}×</text>`)
   }
-  for (const [index, { entry, ratio, ns }] of rows.entries()) {
+  for (const [index, { name, label, ratio, figure }] of rows.entries()) {
     const y = first + index * ROW + ROW / 2
     const x = xOf(ratio)
-    const [ink, paint] = entry.name === OURS ? ['ours', 'ours'] : ['', 'bar']
+    const [ink, paint] = name === OURS ? ['ours', 'ours'] : ['', 'bar']
+    const length = Math.abs(x - AXIS_LEFT)
+    const time = `<tspan class="note" dx="8" font-weight="400">${formatTime(figure)}</tspan>`
     marks.push(
-      `<text class="${ink}" x="${AXIS_LEFT - 16}" y="${y + 4}" text-anchor="end">${escape(entry.label)}</text>`,
-      `<rect class="${paint}" x="${Math.min(x, AXIS_LEFT)}" y="${y - 1.5}" width="${Math.abs(x - AXIS_LEFT)}" height="3"/>`,
+      `<text class="${ink}" x="${AXIS_LEFT - 16}" y="${y + 4}" text-anchor="end">${escape(label)}</text>`,
+      `<rect class="${paint}" x="${Math.min(x, AXIS_LEFT)}" y="${y - 1.5}" width="${length}" height="3"/>`,
       `<circle class="${paint}" cx="${x}" cy="${y}" r="5.5"/>`,
-      `<text class="${ink}" x="${x + 13}" y="${y + 4}">${formatRatio(ratio)}<tspan class="note" dx="8" font-weight="400">${formatTime(ns)}</tspan></text>`
+      `<text class="${ink}" x="${x + 13}" y="${y + 4}">${formatRatio(ratio)}${time}</text>`
     )
   }
   return { marks, bottom: last + 20 + MARGIN }
@@ -71,8 +75,9 @@ export function drawChart (panels: readonly Panel[]): string {
     marks.push(...drawn.marks)
     height = drawn.bottom
   }
+  const size = `width="${WIDTH}" height="${height}" viewBox="0 0 ${WIDTH} ${height}"`
   return [
-    `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${height}" viewBox="0 0 ${WIDTH} ${height}" role="img">`,
+    `<svg xmlns="http://www.w3.org/2000/svg" ${size} role="img">`,
     `<title>${escape(panels.map(({ title }) => title).join('; '))}</title>`,
     `<style>${STYLE}\n</style>`,
     `<rect class="card" x="0.5" y="0.5" width="${WIDTH - 1}" height="${height - 1}" rx="8"/>`,
