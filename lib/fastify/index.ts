@@ -1,6 +1,6 @@
 import type { Injector, RequestInjector } from '../runtime/host.js'
 
-export { injected } from './injected.js'
+export { injected } from './entries/injected.js'
 export type { DiPluginOptions } from './options.js'
 export { diPlugin } from './plugin.js'
 

@@ -1,5 +1,6 @@
 import type { FastifyInstance } from 'fastify'
 import { toCreationError } from '../errors/fault.js'
+import { isModuleObject } from '../modules/module-forms.js'
 import { checkOptions, LONGEST_TIMER, type InjectorOptions, type Module } from '../runtime/host.js'
 import { notOptions } from './faults.js'
 import { timeLeftToLoad } from './internals/instance.js'
@@ -22,14 +23,22 @@ export interface ReadOptions {
 }
 
 export async function readOptions (instance: FastifyInstance, given: unknown): Promise<ReadOptions> {
-  if (typeof given !== 'object' || given === null || 'configure' in given) throw toCreationError([notOptions(given)])
-  // Fastify reads the last three itself, and @fastify/autoload passes them to every plugin.
-  const { modules = [], prefix, logLevel, logSerializers, ...options } = (Array.isArray(given) ? { modules: given } : given) as Record<string, unknown>
+  const isObject = typeof given === 'object' && given !== null
+  if (!isObject || isModuleObject(given)) throw toCreationError([notOptions(given)])
+
+  const named = (Array.isArray(given) ? { modules: given } : given) as Record<string, unknown>
+  // Fastify reads prefix, logLevel and logSerializers itself, and @fastify/autoload passes them to every plugin.
+  const { modules = [], prefix, logLevel, logSerializers, ...options } = named
   // The modules are checked as they run. They are named here so that a misspelling of them gets its hint.
   checkOptions(options, ['abortGrace', 'modules'])
 
-  const { abortGrace, startTimeout = justUnder(await timeLeftToLoad(instance)), ...rest } = options as DiPluginOptions
-  return { modules, abortGrace: abortGrace && Math.min(abortGrace, LONGEST_TIMER), injectorOptions: { ...rest, startTimeout } }
+  const { abortGrace, ...injectorOptions } = options as DiPluginOptions
+  const startTimeout = injectorOptions.startTimeout ?? justUnder(await timeLeftToLoad(instance))
+  return {
+    modules,
+    abortGrace: abortGrace === undefined ? undefined : Math.min(abortGrace, LONGEST_TIMER),
+    injectorOptions: { ...injectorOptions, startTimeout }
+  }
 }
 
 /** Leaves time to roll back before Fastify gives up on the plugin, with an error that names no binding. */

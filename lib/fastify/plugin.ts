@@ -3,11 +3,9 @@ import fastifyPlugin from 'fastify-plugin'
 import { toCreationError, type Fault } from '../errors/fault.js'
 import { fromAnotherCopy } from '../keys/copy.js'
 import { bootContainer, type Container, type Module } from '../runtime/host.js'
+import { observerOf } from './boot/observer.js'
 import { decoratorTaken, registeredByAnotherCopy, registeredTwice } from './faults.js'
-import { noteRoute } from './injected.js'
-import { precedeHooks } from './internals/instance.js'
 import { readOptions, type DiPluginOptions } from './options.js'
-import { wiringOf } from './ready-check.js'
 import { anyRegistrationOf, registrationOf, setRegistration } from './registrations.js'
 import { trackRequests } from './request/index.js'
 
@@ -17,13 +15,14 @@ async function register (instance: FastifyInstance, given: DiPluginOptions | rea
   const conflict = findConflict(instance)
   if (conflict !== undefined) throw toCreationError([conflict])
 
+  const observer = observerOf(instance)
   const parent = registrationOf(instance)
   const { modules, abortGrace, injectorOptions } = await readOptions(instance, given)
   const booting = parent === undefined
     ? bootContainer(modules, { ...injectorOptions, logger: injectorOptions.logger ?? instance.log }, { instance })
     : parent.container.createChild(modules, injectorOptions, { instance })
-  // Added before the start is awaited, because Fastify may give up on it meanwhile. A failed start has rolled itself back.
-  instance.addHook('onClose', () => booting.then(close, () => {}))
+  // Fastify may give up on the start, so the hook is added before that is awaited. A failed start rolls itself back.
+  observer.closeHooks.addInWrittenOrder(instance, () => booting.then(close, () => {}))
 
   const container = await booting.catch(async (error: unknown) => {
     // The app will not boot, and Fastify runs no onClose hook until someone calls close().
@@ -34,11 +33,8 @@ async function register (instance: FastifyInstance, given: DiPluginOptions | rea
   instance.decorate('injector', container.injector)
   if (parent !== undefined) return
 
-  wiringOf(instance).roots.push(container)
+  observer.noteRoot(container)
   trackRequests(instance)
-  // Ahead of other hooks, because some replace the handler with a wrapper.
-  precedeHooks(instance, 'onRoute', noteRoute)
-  instance.addHook('onRoute', noteRoute)
 }
 
 const closingSince = new WeakMap<Container, number>()
@@ -64,4 +60,4 @@ function findConflict (instance: FastifyInstance): Fault | undefined {
  * Registered again inside an encapsulated plugin, it makes a child injector for that plugin's routes.
  */
 export const diPlugin: FastifyPluginAsync<DiPluginOptions | readonly Module[]> =
-  fastifyPlugin(register as FastifyPluginAsync, { fastify: '5.x', name: 'fastify-injector' })
+  fastifyPlugin(register as FastifyPluginAsync, { fastify: '^5.0.0 || ^6.0.0-0', name: 'fastify-injector' })

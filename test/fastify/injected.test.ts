@@ -1,6 +1,7 @@
 import websocket from '@fastify/websocket'
 import { CreationError, diPlugin, injected, optional, provider, REPLY, Scopes, token } from 'fastify-injector'
 import t from 'tap'
+import { failureOf } from './booting.js'
 import { testEachFastify } from './versions.js'
 import { deferred, turns } from './waiting.js'
 
@@ -11,8 +12,6 @@ function shop (binder): void {
   binder.bind(Greeting).toValue('hello')
   binder.bind(Slow).toAsyncFactory([], () => turns().then(() => 'slow')).in(Scopes.request)
 }
-
-const failureOf = (app) => app.ready().then(() => undefined, (error) => error)
 
 testEachFastify(t, 'a handler gets its services after request and reply, and the instance as this', async (t, Fastify) => {
   const app = Fastify().register(diPlugin, [shop])
@@ -92,7 +91,7 @@ testEachFastify(t, "all routes' faults come in one error at ready, which rolls b
     const error = await failureOf(app)
     t.type(error, CreationError)
     t.same(error.errors.map((fault) => fault.code).sort(), ['DI_INVALID_KEY', 'DI_MISSING_BINDING', 'DI_MISSING_BINDING'])
-    t.match(error.message, awaited ? /GET \/mail \(.*injected\.test\.ts:\d+\)/ : /sendMail \(.*injected\.test\.ts:\d+\)/)
+    t.match(error.message, /GET \/mail \(.*injected\.test\.ts:\d+\)/)
     t.match(error.message, /POST \/office\/print \(.*injected\.test\.ts:\d+\)/)
     t.equal(disposed, 1)
   }

@@ -3,6 +3,7 @@ import t from 'tap'
 import { Client } from './endings/client.js'
 import { Probe } from './endings/probe.js'
 import { collectLogs } from './logs.js'
+import { failureOf } from './booting.js'
 import { testEachFastify } from './versions.js'
 import { within } from './waiting.js'
 
@@ -16,7 +17,6 @@ class Guard {
 
 const showGuard = injected([Guard], (_request, _reply, guard) => guard.how)
 const section = (options) => async (child) => { child.register(diPlugin, options).get('/', showGuard) }
-const failureOf = (app) => app.ready().then(() => undefined, (error) => error)
 
 testEachFastify(t, 'each encapsulated plugin can bind a key its own way, and the parent sees neither', async (t, Fastify) => {
   const app = Fastify().register(diPlugin)

@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises'
 import defaultExport, { CreationError, diPlugin, FASTIFY, Injector, optional, REPLY, REQUEST, Scopes, STAGE, token } from 'fastify-injector'
 import t from 'tap'
+import { failureOf } from './booting.js'
 import { testEachFastify } from './versions.js'
 import { deferred, turns } from './waiting.js'
 
@@ -9,8 +10,6 @@ const greetings = (binder) => binder.bind(Greeting).toValue('hello')
 
 class Shared { static inject = []; static scope = Scopes.singleton }
 class Visit { static inject = []; static scope = Scopes.request }
-
-const failureOf = (app) => app.ready().then(() => undefined, (error) => error)
 
 testEachFastify(t, 'the modules may be an array or an option, and register need not be awaited', async (t, Fastify) => {
   for (const plugin of [diPlugin, defaultExport]) {

@@ -2,24 +2,59 @@
 import type { FastifyInstance } from 'fastify'
 import { readHidden } from './symbols.js'
 
-/** The instance that `Fastify()` returned. Each encapsulated instance inherits from its parent. */
-export function topInstance (instance: FastifyInstance): FastifyInstance {
+export function parentOf (instance: FastifyInstance): FastifyInstance | undefined {
+  // Each encapsulated instance inherits from its parent.
   const parent: Partial<FastifyInstance> | null = Object.getPrototypeOf(instance)
-  return typeof parent?.addHook === 'function' ? topInstance(parent as FastifyInstance) : instance
+  return typeof parent?.addHook === 'function' ? parent as FastifyInstance : undefined
 }
 
-function hookLists (instance: object, name: string): unknown[] {
-  const hooks = readHidden(instance, 'fastify.hooks') as Record<string, unknown> | undefined
+/** The instance that `Fastify()` returned. */
+export function topInstance (instance: FastifyInstance): FastifyInstance {
+  const parent = parentOf(instance)
+  return parent === undefined ? instance : topInstance(parent)
+}
+
+/** Fastify's own list of the instance's children, or `undefined` if it is not where it used to be. */
+export function childrenOf (instance: FastifyInstance): FastifyInstance[] | undefined {
   const children = readHidden(instance, 'fastify.children')
-  return Array.isArray(children) ? [hooks?.[name], ...children.flatMap((child) => hookLists(child, name))] : [undefined]
+  return Array.isArray(children) ? children : undefined
 }
 
-/** Runs `hook` ahead of the hooks that the instance and its children have so far, where they have any. False if it cannot. */
-export function precedeHooks (instance: FastifyInstance, name: 'onRequest' | 'onRoute', hook: Function): boolean {
+/** Fastify's own list of the instance's hooks of one name, or `undefined` if it is not where it used to be. */
+export function hooksOf (instance: FastifyInstance, name: string): Function[] | undefined {
+  const hooks = readHidden(instance, 'fastify.hooks') as Record<string, unknown> | undefined
+  const list = hooks?.[name]
+  return Array.isArray(list) ? list : undefined
+}
+
+/** The lists of the instance and of all its descendants, or `undefined` if one cannot be found. */
+export function hookLists (instance: FastifyInstance, name: string): Function[][] | undefined {
+  const family = [instance]
+  const lists: Function[][] = []
+  for (const member of family) {
+    const list = hooksOf(member, name)
+    const children = childrenOf(member)
+    if (list === undefined || children === undefined) return undefined
+    lists.push(list)
+    for (const child of children) family.push(child)
+  }
+  return lists
+}
+
+/** Runs `hook` ahead of the hooks that the instance and its children have, where they have any. False if it cannot. */
+export function precedeHooks (instance: FastifyInstance, name: 'onRequest', hook: Function): boolean {
   const lists = hookLists(instance, name)
-  if (!lists.every(Array.isArray)) return false
-  for (const list of lists) if (list.length > 0) list.unshift(hook)
-  return true
+  for (const list of lists ?? []) {
+    if (list.length > 0) list.unshift(hook)
+  }
+  return lists !== undefined
+}
+
+/** Adds `hook` to the instance and all its descendants, ahead of their other hooks if that can be done. */
+export function putHookFirst (instance: FastifyInstance, name: 'onRoute' | 'onRegister', hook: Function): void {
+  const lists = hookLists(instance, name)
+  if (lists === undefined) instance.addHook(name as 'onRoute', hook as () => void)
+  else for (const list of lists) list.unshift(hook)
 }
 
 /**
@@ -28,10 +63,17 @@ export function precedeHooks (instance: FastifyInstance, name: 'onRequest' | 'on
  */
 export async function timeLeftToLoad (instance: FastifyInstance): Promise<number> {
   let timeout: unknown
-  const readTimeLeft = Object.assign(() => {}, { [Symbol.for('skip-override')]: true })
+  const readTimeLeft = (): void => forgetPluginName(instance, readTimeLeft.name)
+  Object.assign(readTimeLeft, { [Symbol.for('skip-override')]: true })
   await instance.register(readTimeLeft, function (this: { timeout?: unknown } | undefined) {
     timeout = this?.timeout
     return {}
   })
   return Math.max(0, typeof timeout === 'number' ? timeout : instance.initialConfig.pluginTimeout ?? 0)
+}
+
+/** Takes the plugin that has just loaded out of `instance.pluginName`, which tracers put into the names of spans. */
+function forgetPluginName (instance: FastifyInstance, name: string): void {
+  const chain = readHidden(instance, 'fastify.pluginNameChain')
+  if (Array.isArray(chain) && chain.at(-1) === name) chain.pop()
 }

@@ -1,0 +1,216 @@
+/**
+ * The functions that Fastify calls on each request, one for each form of `injected`. Each resolves its list and calls
+ * the user's function. While nothing is async they make no promise and no closure, so what waits is in functions apart.
+ */
+import type { FastifyReply, FastifyRequest } from 'fastify'
+import { logFailure, resolveList, type Container } from '../../runtime/host.js'
+import { registrationOf } from '../registrations.js'
+import { trackerOf, untilSent, untilSent as untilWritten, type RequestTracker } from '../request/index.js'
+import type { EntryPoint } from './entry-point.js'
+import { refuseCall, warnOfStalledHook } from './misuse.js'
+import { holdEvents, whenClosed, type Socket } from './socket.js'
+
+type Services = unknown[]
+type Done = (error?: null, payload?: unknown) => void
+
+export function createHandler (entry: EntryPoint): Function {
+  return function (this: unknown, request: FastifyRequest, reply: FastifyReply): unknown {
+    const tracker = trackerOf(request)
+    if (tracker === undefined) throw refuseCall(entry, arguments)
+
+    // A handler gets two arguments, and a hook gets `done` after them.
+    const isHook = arguments.length > 2
+    const { sends } = tracker
+    const services = resolve(entry, tracker, this, request)
+    if (!Array.isArray(services)) return callHandlerLater(entry, this, request, reply, services, sends, isHook)
+
+    const result = entry.fn.call(this, request, reply, ...services)
+    if (isHook && !isThenable(result) && tracker.sends === sends) warnOfStalledHook(entry, request)
+    return result
+  }
+}
+
+function callHandlerLater (
+  entry: EntryPoint, self: unknown, request: FastifyRequest, reply: FastifyReply,
+  building: Promise<Services>, sends: number, isHook: boolean
+): Promise<unknown> {
+  const tracker = trackerOf(request) as RequestTracker
+  return building.then((services) => {
+    // Fastify starts no handler once something else, such as a timeout, has answered in its place.
+    const result = tracker.sends === sends ? entry.fn.call(self, request, reply, ...services) : undefined
+    if (result !== undefined) return result
+
+    // A callback handler sends later. To resolve before that would make Fastify send an empty response.
+    if (!isHook) return untilSent(tracker, reply)
+    if (tracker.sends === sends) warnOfStalledHook(entry, request)
+    return untilSent(tracker, reply).then(() => untilWritten(tracker, reply))
+  })
+}
+
+/** The application's own hook may call this one without `done`, and then awaits what it returns. */
+export function createHook (entry: EntryPoint): Function {
+  return function (this: unknown, request: FastifyRequest, reply: FastifyReply, done?: Done): unknown {
+    const tracker = trackerOf(request)
+    if (tracker === undefined || arguments.length > 3) throw refuseCall(entry, arguments)
+
+    const answers = reply.sent ? NOT_A_GUARD : countAnswers(tracker, request)
+    const services = resolve(entry, tracker, this, request)
+    if (!Array.isArray(services)) return callHookLater(entry, this, reply, answers, services, undefined)
+
+    const result = entry.fn.call(this, request, reply, ...services)
+    if (isThenable(result) || hasAnswered(tracker, request, answers)) return endHook(reply, answers, result)
+    return done?.()
+  }
+}
+
+export function createPayloadHook (entry: EntryPoint): Function {
+  return function (this: unknown, request: FastifyRequest, reply: FastifyReply, payload: unknown, done?: Done) {
+    const tracker = trackerOf(request)
+    const hasPayload = done !== undefined || (arguments.length === 3 && typeof payload !== 'function')
+    if (tracker === undefined || !hasPayload) throw refuseCall(entry, arguments)
+
+    // Only preParsing runs before the reply is sent. The other two are part of sending it.
+    const answers = tracker.sends > 0 ? NOT_A_GUARD : countAnswers(tracker, request)
+    const services = resolve(entry, tracker, this, request)
+    if (!Array.isArray(services)) return callHookLater(entry, this, reply, answers, services, { payload })
+
+    const result = outcomeOf(entry.fn.call(this, request, reply, payload, ...services), reply, answers)
+    if (isThenable(result) || hasAnswered(tracker, request, answers)) return endHook(reply, answers, result)
+    return done === undefined ? result : done(null, result)
+  }
+}
+
+function callHookLater (
+  entry: EntryPoint, self: unknown, reply: FastifyReply, answers: number,
+  building: Promise<Services>, given: { readonly payload: unknown } | undefined
+): Promise<unknown> {
+  const { request } = reply
+  const tracker = trackerOf(request) as RequestTracker
+  return building.then((services) => {
+    if (hasAnswered(tracker, request, answers)) return untilWritten(tracker, reply)
+
+    const returned = given === undefined
+      ? entry.fn.call(self, request, reply, ...services)
+      : entry.fn.call(self, request, reply, given.payload, ...services)
+    const result = outcomeOf(returned, reply, answers)
+    return isThenable(result) || hasAnswered(tracker, request, answers) ? endHook(reply, answers, result) : result
+  })
+}
+
+/**
+ * Settles as the hook's result does, unless the hook has answered the request. Fastify goes on past a hook until the
+ * reply is written, which a slow `onSend` hook delays, so a guard that has answered must stay pending until then.
+ */
+function endHook (reply: FastifyReply, answers: number, result: unknown): unknown {
+  if (answers === NOT_A_GUARD) return result
+  const { request } = reply
+  const tracker = trackerOf(request) as RequestTracker
+  if (!isThenable(result)) return untilWritten(tracker, reply)
+
+  return Promise.resolve(result).then((value) => {
+    return hasAnswered(tracker, request, answers) ? untilWritten(tracker, reply) : value
+  })
+}
+
+/** `reply.header(…)` returns the reply, which is thenable. A hook that is part of sending it must not wait for it. */
+function outcomeOf (returned: unknown, reply: FastifyReply, answers: number): unknown {
+  return returned === reply && answers === NOT_A_GUARD ? undefined : returned
+}
+
+/** Stands in for the count of answers in a hook that runs too late to stop the request. */
+const NOT_A_GUARD = -1
+
+/** A guard answers by a `send`, or by `callNotFound`, whose handler may send much later. */
+function countAnswers (tracker: RequestTracker, request: FastifyRequest): number {
+  return tracker.sends + (request.is404 ? 1 : 0)
+}
+
+function hasAnswered (tracker: RequestTracker, request: FastifyRequest, answersBefore: number): boolean {
+  return answersBefore !== NOT_A_GUARD && countAnswers(tracker, request) !== answersBefore
+}
+
+export function createErrorHandler (entry: EntryPoint): Function {
+  return function (this: unknown, error: unknown, request: FastifyRequest, reply: FastifyReply): unknown {
+    const tracker = trackerOf(request)
+    if (tracker === undefined || reply === undefined) throw refuseCall(entry, arguments)
+
+    let services: Services | Promise<Services>
+    try {
+      // Its `this` is the instance that it was set on, which may be a parent of the route's.
+      services = resolve(entry, tracker, request.server, request)
+    } catch (failure) {
+      return giveUpOn(error, request, failure)
+    }
+    if (!Array.isArray(services)) return callErrorHandlerLater(entry, this, error, reply, services)
+    return entry.fn.call(this, error, request, reply, ...services)
+  }
+}
+
+function callErrorHandlerLater (
+  entry: EntryPoint, self: unknown, error: unknown, reply: FastifyReply, building: Promise<Services>
+): Promise<unknown> {
+  const { request } = reply
+  return building.then((services) => {
+    const result = reply.sent ? undefined : entry.fn.call(self, error, request, reply, ...services)
+    return result === undefined ? untilSent(trackerOf(request) as RequestTracker, reply) : result
+  }, (failure: unknown) => giveUpOn(error, request, failure))
+}
+
+/** The next error handler gets the failure of a service, so the error that it displaces is logged. */
+function giveUpOn (error: unknown, request: FastifyRequest, failure: unknown): never {
+  if (failure !== error) logFailure(request.log, error, [], 'the handler of this error could not get its services')
+  throw failure
+}
+
+export function createSocketHandler (entry: EntryPoint): Function {
+  return function (this: unknown, socket: Socket, request: FastifyRequest): unknown {
+    const tracker = trackerOf(request)
+    if (tracker === undefined || arguments.length > 2) throw refuseCall(entry, arguments)
+
+    const { injector } = tracker.openScope()
+    injector.hold(whenClosed(socket))
+    const services = resolve(entry, tracker, this, request)
+    const result = Array.isArray(services)
+      ? entry.fn.call(this, socket, request, ...services)
+      : callSocketHandlerLater(entry, this, socket, request, services)
+    if (!isThenable(result)) return result
+
+    // @fastify/websocket reports a rejection, so the hold does not.
+    const running = Promise.resolve(result)
+    injector.hold(Promise.allSettled([running]))
+    return running
+  }
+}
+
+async function callSocketHandlerLater (
+  entry: EntryPoint, self: unknown, socket: Socket, request: FastifyRequest, building: Promise<Services>
+): Promise<unknown> {
+  const held = holdEvents(socket)
+  try {
+    const services = await building.finally(held.resume)
+    return entry.fn.call(self, socket, request, ...services)
+  } finally {
+    held.replay()
+  }
+}
+
+/** Resolves the list with the injector that it was checked against. `instance` is the one that the function serves. */
+function resolve (
+  entry: EntryPoint, tracker: RequestTracker, instance: unknown, request: FastifyRequest
+): Services | Promise<Services> {
+  const { container } = tracker.registration
+  if (request.is404 && instance === request.server) return resolveForNotFound(entry, tracker, container, request)
+  return resolveList(tracker.openScope(), entry.planFor(container))
+}
+
+/** After `callNotFound`, the 404 handler and its hooks may belong to another registration than the route did. */
+function resolveForNotFound (
+  entry: EntryPoint, tracker: RequestTracker, ofRoute: Container, request: FastifyRequest
+): Services | Promise<Services> {
+  const container = registrationOf(request.server)?.container ?? ofRoute
+  return resolveList(tracker.openScope(), entry.planFor(container.root === ofRoute.root ? container : ofRoute))
+}
+
+function isThenable (value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function'
+}
