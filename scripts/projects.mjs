@@ -5,7 +5,12 @@ import { inRoot, node } from './run.mjs'
 
 export const PROJECTS = {
   library: { config: 'tsconfig.build.json', inputs: ['lib'], output: 'dist', executables: ['dist/cli/main.js'] },
-  example: { config: 'example-server/tsconfig.build.json', inputs: ['example-server', 'dist'], output: 'example-server/dist', executables: [] }
+  example: {
+    config: 'example-server/tsconfig.build.json',
+    inputs: ['example-server', 'dist'],
+    output: 'example-server/dist',
+    executables: []
+  }
 }
 
 // Written last, so that a build that failed or was interrupted does not count.
@@ -21,7 +26,8 @@ export function build (project) {
 
 export function isBuilt (project) {
   const builtAt = statSync(stampOf(project), { throwIfNoEntry: false })?.mtimeMs ?? 0
-  const contents = (folder) => [folder, ...readdirSync(inRoot(folder), { recursive: true }).map((name) => `${folder}/${name}`)]
+  const contents = (folder) =>
+    [folder, ...readdirSync(inRoot(folder), { recursive: true }).map((name) => `${folder}/${name}`)]
   return ['package-lock.json', 'tsconfig.json', project.config, ...project.inputs.flatMap(contents)]
     .every((path) => statSync(inRoot(path)).mtimeMs <= builtAt)
 }

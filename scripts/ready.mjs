@@ -1,4 +1,4 @@
-// Makes a checkout ready to run, doing only what is missing or out of date, so that `npm start` and `npm test` work alone.
+// Makes a checkout ready to run, so that `npm start` and `npm test` work alone. It does only what is missing or stale.
 // It runs before anything is installed, so it imports only from Node.
 import { existsSync, readFileSync } from 'node:fs'
 import { build, isBuilt, PROJECTS } from './projects.mjs'

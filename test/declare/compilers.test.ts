@@ -13,7 +13,11 @@ const MODES = {
   standard: {},
   legacy: { experimentalDecorators: true },
   'legacy with metadata': { experimentalDecorators: true, emitDecoratorMetadata: true },
-  'legacy with metadata and assigned fields': { experimentalDecorators: true, emitDecoratorMetadata: true, useDefineForClassFields: false }
+  'legacy with metadata and assigned fields': {
+    experimentalDecorators: true,
+    emitDecoratorMetadata: true,
+    useDefineForClassFields: false
+  }
 }
 type Mode = keyof typeof MODES
 type Files = Record<string, string>
@@ -29,19 +33,27 @@ const PRELUDE = `
   @injectable() export class Clock {}
 `
 
-const optionsOf = (mode: Mode) => ({ target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.CommonJS, noLib: true, types: [], ...MODES[mode] })
+const optionsOf = (mode: Mode) =>
+  ({ target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.CommonJS, noLib: true, types: [], ...MODES[mode] })
 
 /** As a bundler's loader compiles, not knowing what another file exports. */
 function oneByOne (mode: Mode, files: Files): Files {
-  return Object.fromEntries(Object.entries(files).map(([name, source]) => [name, ts.transpileModule(source, { compilerOptions: optionsOf(mode) }).outputText]))
+  return Object.fromEntries(Object.entries(files).map(([name, source]) => [
+    name, ts.transpileModule(source, { compilerOptions: optionsOf(mode) }).outputText
+  ]))
 }
 
 /** As tsc compiles. */
 function together (mode: Mode, files: Files): Files {
   const emitted = {}
   const read = (path: string) => files[basename(path, '.ts')]
-  const host = { ...ts.createCompilerHost({}), fileExists: (path) => read(path) !== undefined, getSourceFile: (path, target) => ts.createSourceFile(path, read(path), target) }
-  ts.createProgram(Object.keys(files).map((name) => `${name}.ts`), optionsOf(mode), host).emit(undefined, (path, text) => { emitted[basename(path, '.js')] = text })
+  const host = {
+    ...ts.createCompilerHost({}),
+    fileExists: (path) => read(path) !== undefined,
+    getSourceFile: (path, target) => ts.createSourceFile(path, read(path), target)
+  }
+  const program = ts.createProgram(Object.keys(files).map((name) => `${name}.ts`), optionsOf(mode), host)
+  program.emit(undefined, (path, text) => { emitted[basename(path, '.js')] = text })
   return emitted
 }
 
@@ -57,7 +69,8 @@ const compile = (mode: Mode, source: string) => load('program', oneByOne(mode, {
 
 /** An object's fields, with each object among them as the name of its class. */
 function fieldsOf (object) {
-  const show = (value) => Array.isArray(value) ? value.map(show) : typeof value === 'object' ? value.constructor.name : value
+  const show = (value) =>
+    Array.isArray(value) ? value.map(show) : typeof value === 'object' ? value.constructor.name : value
   return Object.fromEntries(Object.entries(object).map(([name, value]) => [name, show(value)]))
 }
 
@@ -84,17 +97,27 @@ for (const mode of Object.keys(MODES) as Mode[]) {
     const fields = { user: 'ada', database: 'Database', clock: 'Clock', audited: ['ada', 'Clock'] }
     for (const use of USES) {
       const scope = injector.createScope()
-      t.strictSame([Orders, Heir, Relisted].map((key) => fieldsOf(scope.get(key))), [fields, { ...fields, owned: 'ada' }, { ...fields, user: 'eve', database: 'Clock' }], use)
-      t.strictSame([Orders, Heir, Relisted].map((key) => new Set([scope.get(key), scope.get(key)]).size), [1, 2, 1], use)
+      t.strictSame(
+        [Orders, Heir, Relisted].map((key) => fieldsOf(scope.get(key))),
+        [fields, { ...fields, owned: 'ada' }, { ...fields, user: 'eve', database: 'Clock' }],
+        use
+      )
+      t.strictSame(
+        [Orders, Heir, Relisted].map((key) => new Set([scope.get(key), scope.get(key)]).size), [1, 2, 1], use
+      )
     }
     t.strictSame(Object.values(fieldsOf(new Orders(1, 2))).filter(Boolean), [1, 2], 'new fills no member')
     t.equal((await onlyFault(binding(Unlisted))).code, 'DI_UNDECLARED')
   })
 
   t.test(`a decorator without its brackets is refused in the mode ${mode}`, async (t) => {
-    const sources = ['@injectable class A {}', 'class A { @inject clock: Clock }', 'class A { @inject setClock (clock: Clock) {} }']
+    const sources = [
+      '@injectable class A {}', 'class A { @inject clock: Clock }', 'class A { @inject setClock (clock: Clock) {} }'
+    ]
     if (mode !== 'standard') sources.push('class A { constructor (@inject clock: Clock) {} }')
-    for (const source of sources) t.match(thrown(() => compile(mode, source)).message, /^DI_INVALID_\w+: @inject.*brackets/, source)
+    for (const source of sources) {
+      t.match(thrown(() => compile(mode, source)).message, /^DI_INVALID_\w+: @inject.*brackets/, source)
+    }
   })
 }
 
@@ -103,10 +126,17 @@ t.test('with emitted metadata', async (t) => {
     @injectable()
     export class Orders {
       @inject() clock!: Clock
-      constructor (public database: Database, @inject(User) public user: Person, @inject(optional(Map)) public cache?: Clock) {}
+      constructor (
+        public database: Database, @inject(User) public user: Person, @inject(optional(Map)) public cache?: Clock
+      ) {}
       @inject() audit (clock: Clock, @inject(User) user: Person) { this.audited = [clock, user] }
     }
-    @injectable() export class Defaulted { constructor (public database: Database, public retries: number = 3, @inject(User) public user = 'eve', public options: Person = 'none') {} }
+    @injectable() export class Defaulted {
+      constructor (
+        public database: Database, public retries: number = 3, @inject(User) public user = 'eve',
+        public options: Person = 'none'
+      ) {}
+    }
     export class Marked { constructor (public clock: Clock, @inject(User) public user: Person) {} }
     @injectable() export class Heir extends Marked {}
     @injectable() export class Rebuilt extends Marked { constructor (database: Database) { super(database, 'eve') } }
@@ -126,7 +156,13 @@ t.test('with emitted metadata', async (t) => {
   const fields = (name) => fieldsOf(injector.get(program[name]))
 
   t.test('the types of parameters and fields are their keys, unless @inject says otherwise', async (t) => {
-    t.strictSame(fields('Orders'), { database: 'Database', user: 'ada', cache: undefined, clock: 'Clock', audited: ['Clock', 'ada'] })
+    t.strictSame(fields('Orders'), {
+      database: 'Database',
+      user: 'ada',
+      cache: undefined,
+      clock: 'Clock',
+      audited: ['Clock', 'ada']
+    })
   })
 
   t.test('a parameter with a default and no class for a type keeps its default', async (t) => {
@@ -134,7 +170,10 @@ t.test('with emitted metadata', async (t) => {
   })
 
   t.test("a subclass inherits its parent's parameters, unless it has a constructor of its own", async (t) => {
-    t.strictSame(['Heir', 'Rebuilt', 'Marked'].map(fields), [{ clock: 'Clock', user: 'ada' }, { clock: 'Database', user: 'eve' }, { clock: 'Clock', user: 'ada' }])
+    t.strictSame(
+      ['Heir', 'Rebuilt', 'Marked'].map(fields),
+      [{ clock: 'Clock', user: 'ada' }, { clock: 'Database', user: 'eve' }, { clock: 'Clock', user: 'ada' }]
+    )
   })
 
   t.test("types that another library's decorator caused serve a binding, but declare nothing", async (t) => {
@@ -147,20 +186,27 @@ t.test('with emitted metadata', async (t) => {
     for (const name of Object.keys(program).filter((name) => /^(By|In)/.test(name))) {
       const fault = await onlyFault(binding(program[name]))
       t.equal(outline(fault), `DI_UNDECLARED ${name}: ${name}`)
-      t.match(fault.message, name === 'InField' ? /field user.*interface.*@inject\(Key\)/s : /parameter 2.*interface.*@inject\(Key\)/s)
+      t.match(
+        fault.message,
+        name === 'InField' ? /field user.*interface.*@inject\(Key\)/s : /parameter 2.*interface.*@inject\(Key\)/s
+      )
     }
   })
 })
 
 t.test('without emitted metadata, legacy decorators need every parameter marked', async (t) => {
   const { Marked, Bare, Gap, Tail } = compile('legacy', `
-    export class Marked { constructor (@inject(Database) public database: Database, @inject(User) public user: Person) {} }
+    export class Marked {
+      constructor (@inject(Database) public database: Database, @inject(User) public user: Person) {}
+    }
     @injectable() export class Bare { constructor (database: Database) {} }
     @injectable() export class Gap { constructor (database: Database, @inject(User) user: Person) {} }
     @injectable() export class Tail { constructor (@inject(User) user: Person, database: Database) {} }
   `)
   t.strictSame(fieldsOf((await createInjector(users)).get(Marked)), { database: 'Database', user: 'ada' })
-  for (const key of [Bare, Gap, Tail]) t.match((await onlyFault(binding(key))).message, /^DI_UNDECLARED.*emitDecoratorMetadata/s, key.name)
+  for (const key of [Bare, Gap, Tail]) {
+    t.match((await onlyFault(binding(key))).message, /^DI_UNDECLARED.*emitDecoratorMetadata/s, key.name)
+  }
 })
 
 for (const build of [together, oneByOne]) {
@@ -168,7 +214,8 @@ for (const build of [together, oneByOne]) {
     /** Stock is defined while the file of Orders is still loading. */
     const loadWith = (stock: string) => load('orders', build('legacy with metadata', {
       orders: `import { Stock } from './stock'
-        @library.injectable({ inject: [library.provider(Stock)] }) export class Orders { constructor (public stocks) {} }`,
+        @library.injectable({ inject: [library.provider(Stock)] })
+        export class Orders { constructor (public stocks) {} }`,
       stock: `import { Orders } from './orders'
         const { forward, inject, injectable } = library
         ${stock}`
@@ -185,12 +232,18 @@ for (const build of [together, oneByOne]) {
       for (const [stock, code] of Object.entries(stocks)) {
         const fault = await onlyFault(binding(loadWith(stock)))
         t.equal(outline(fault), `${code} Stock: Orders > Stock`, stock)
-        t.match(fault.message, build === together ? /usually[^.]* a circular import.*forward\(/s : /circular import.*forward\(/s, stock)
+        t.match(
+          fault.message,
+          build === together ? /usually[^.]* a circular import.*forward\(/s : /circular import.*forward\(/s,
+          stock
+        )
       }
     })
 
     t.test('is mended by forward', async (t) => {
-      const Orders = loadWith('export class Stock { constructor (@inject(forward(() => Orders)) public orders: Orders) {} }')
+      const Orders = loadWith(
+        'export class Stock { constructor (@inject(forward(() => Orders)) public orders: Orders) {} }'
+      )
       t.type(((await createInjector([])).get(Orders) as any).stocks.get().orders, Orders)
     })
   })

@@ -43,7 +43,10 @@ t.test("a list given to toClass replaces the class's own, for that binding alone
   class Foreign extends Taker {}
   t.equal(await observe(Thing, (binder) => binder.bind(Thing).toClass(Declared, [B, C])), 'request(b, c)')
   t.equal(await observe(Thing, (binder) => binder.bind(Thing).toClass(Foreign, [A])), 'transient(a)')
-  t.equal(await observe(Foreign, (binder) => { binder.bind(Foreign); binder.bind(Thing).toClass(Foreign, [A]) }), 'transient()')
+  t.equal(
+    await observe(Foreign, (binder) => { binder.bind(Foreign); binder.bind(Thing).toClass(Foreign, [A]) }),
+    'transient()'
+  )
 })
 
 t.test('just-in-time bindings', async (t) => {
@@ -53,7 +56,9 @@ t.test('just-in-time bindings', async (t) => {
     class ScopeAlone extends Taker { static scope = Scopes.singleton }
     class MembersAlone extends Taker { static injectMembers = { a: A } }
     class FieldAlone extends Taker { @inject(A) a }
-    const observed = await Promise.all([Bare, EmptyList, ScopeAlone, MembersAlone, FieldAlone].map((key) => observe(key)))
+    const observed = await Promise.all(
+      [Bare, EmptyList, ScopeAlone, MembersAlone, FieldAlone].map((key) => observe(key))
+    )
     t.strictSame(observed, ['transient()', 'transient()', 'singleton()', 'transient()', 'transient()'])
   })
 
@@ -69,7 +74,10 @@ t.test('just-in-time bindings', async (t) => {
 
   t.test('a binding wins over the declaration, which is then not checked', async (t) => {
     class Real extends Taker { static inject = [Absent] }
-    t.equal(await observe(Thing, (binder) => { needing(Real)(binder); binder.bind(Real).toValue(new Taker('fake')) }), 'singleton(fake)')
+    t.equal(
+      await observe(Thing, (binder) => { needing(Real)(binder); binder.bind(Real).toValue(new Taker('fake')) }),
+      'singleton(fake)'
+    )
   })
 
   t.test('a class first seen by get is checked then, builds nothing if it is faulty, and spoils nothing', async (t) => {
@@ -77,7 +85,9 @@ t.test('just-in-time bindings', async (t) => {
     class Sound { static scope = Scopes.singleton; constructor () { built++ } }
     class Faulty { static inject = [Sound, Absent, token('AlsoAbsent')] }
     const injector = await createInjector([])
-    for (const use of USES) t.equal(outline(thrown(() => injector.get(Faulty))), 'DI_MISSING_BINDING Absent: Faulty > Absent', use)
+    for (const use of USES) {
+      t.equal(outline(thrown(() => injector.get(Faulty))), 'DI_MISSING_BINDING Absent: Faulty > Absent', use)
+    }
     t.equal(built, 0)
     t.equal(injector.createScope().get(Sound), injector.get(Sound))
   })
@@ -88,7 +98,7 @@ t.test('inheritance', async (t) => {
   @injectable({ inject: [A, B], scope: Scopes.request }) class DecoratedBase extends Taker {}
 
   for (const Base of [StaticBase, DecoratedBase] as any[]) {
-    t.test(`a subclass of ${Base.name} inherits inject and scope separately, and never changes its parent`, async (t) => {
+    t.test(`a subclass of ${Base.name} inherits inject and scope apart, and never changes its parent`, async (t) => {
       class Silent extends Base {}
       @injectable() class Bare extends Base {}
       class OwnList extends Base { static inject = [C] }
@@ -97,7 +107,10 @@ t.test('inheritance', async (t) => {
       @injectable({ scope: Scopes.singleton }) class Grandchild extends OwnList {}
       t.strictSame(
         await Promise.all([Silent, Bare, OwnList, EmptyList, OwnScope, Grandchild, Base].map((key) => observe(key))),
-        ['request(a, b)', 'request(a, b)', 'request(c)', 'request()', 'transient(a, b)', 'singleton(c)', 'request(a, b)']
+        [
+          'request(a, b)', 'request(a, b)', 'request(c)', 'request()', 'transient(a, b)', 'singleton(c)',
+          'request(a, b)'
+        ]
       )
     })
   }
@@ -143,13 +156,26 @@ t.test('members', async (t) => {
     for (const use of USES) {
       const full = injector.get(Full)
       t.strictSame(full.fields, ['a', 'b', 'c', 'a'], use)
-      t.strictSame(full.events, [['constructor', 'a', 'initial'], ['setter', 'b'], ['method', 'c', 'a'], ['ready']], use)
+      t.strictSame(full.events, [
+        ['constructor', 'a', 'initial'], ['setter', 'b'], ['method', 'c', 'a'], ['ready']
+      ], use)
     }
   })
 
   t.test('a method finds the fields of its class filled, wherever it stands', async (t) => {
-    class Decorated { seen; @inject(A) before; @inject() ready () { this.seen = [this.before, this.after] } @inject(B) after }
-    class Listed { seen; before; after; static injectMembers = { before: A, ready: [], after: B }; ready () { this.seen = [this.before, this.after] } }
+    class Decorated {
+      seen
+      @inject(A) before
+      @inject() ready () { this.seen = [this.before, this.after] }
+      @inject(B) after
+    }
+    class Listed {
+      seen
+      before
+      after
+      static injectMembers = { before: A, ready: [], after: B }
+      ready () { this.seen = [this.before, this.after] }
+    }
     const injector = await createInjector(letters)
     for (const key of [Decorated, Listed]) t.strictSame(injector.get(key).seen, ['a', 'b'], key.name)
   })
@@ -159,11 +185,15 @@ t.test('members', async (t) => {
       static injectMembers = { field: A, [hidden]: optional(Absent), setBoth: [B, C] }
       setBoth (...both) { Object.assign(this, { both }) }
     }
-    const injector = await createInjector([letters, (binder) => binder.bind(Thing).toFactory([Listed], (listed) => ({ ...listed }))])
-    for (const use of USES) t.strictSame(injector.get(Thing), { field: 'a', [hidden]: undefined, both: ['b', 'c'] }, use)
+    const injector = await createInjector([
+      letters, (binder) => binder.bind(Thing).toFactory([Listed], (listed) => ({ ...listed }))
+    ])
+    for (const use of USES) {
+      t.strictSame(injector.get(Thing), { field: 'a', [hidden]: undefined, both: ['b', 'c'] }, use)
+    }
   })
 
-  t.test("those of base classes are filled first, one declared again counts once, and a parent's stay its own", async (t) => {
+  t.test("a base's are filled first, one declared again counts once, and a parent's stay its own", async (t) => {
     class Base {
       calls: string[] = []
       static injectMembers: object = { listed: A, first: [A] }
@@ -197,8 +227,13 @@ t.test('members', async (t) => {
     class Missing { @inject(Absent) field }
     class Captive { static scope = Scopes.singleton; @inject(A) method (_a) {} }
     class Loop { static injectMembers = { self: Loop } }
-    const faults = await faultsOf([binding(Missing), binding(Captive), binding(Loop), (binder) => binder.bind(A).toSeed()])
-    t.strictSame(faults.map(outline).sort(), ['DI_CYCLE Loop: Loop > Loop', 'DI_MISSING_BINDING Absent: Missing > Absent', 'DI_SCOPE_MISMATCH Captive: Captive > A'])
+    const faults = await faultsOf([
+      binding(Missing), binding(Captive), binding(Loop), (binder) => binder.bind(A).toSeed()
+    ])
+    t.strictSame(faults.map(outline).sort(), [
+      'DI_CYCLE Loop: Loop > Loop', 'DI_MISSING_BINDING Absent: Missing > Absent',
+      'DI_SCOPE_MISMATCH Captive: Captive > A'
+    ])
   })
 })
 
@@ -212,7 +247,9 @@ t.test('DI_UNDECLARED', async (t) => {
     class Greedier extends Single { constructor (a, readonly b) { super(a) } }
     class Setter { setBoth (_a, _b) {} }
     class InheritedSetter extends Setter { static injectMembers = { setBoth: [A] } }
-    for (const key of [Pair, Short, Heir, Greedier, InheritedSetter]) t.equal(outline(await onlyFault([letters, binding(key)])), `DI_UNDECLARED ${key.name}: ${key.name}`)
+    for (const key of [Pair, Short, Heir, Greedier, InheritedSetter]) {
+      t.equal(outline(await onlyFault([letters, binding(key)])), `DI_UNDECLARED ${key.name}: ${key.name}`)
+    }
     t.equal((await onlyFault([letters, (binder) => binder.bind(Thing).toClass(Pair)])).code, 'DI_UNDECLARED')
   })
 
@@ -222,7 +259,10 @@ t.test('DI_UNDECLARED', async (t) => {
   })
 
   t.test('is not for parameters with defaults, nor for a subclass that fills its base itself', async (t) => {
-    class Defaulted extends Taker { static inject = [A]; constructor (a, b = 'default', ...rest) { super(a, b, rest.length) } }
+    class Defaulted extends Taker {
+      static inject = [A]
+      constructor (a, b = 'default', ...rest) { super(a, b, rest.length) }
+    }
     @injectable() class Fixed extends Pair { taken = [this.a, this.b]; constructor () { super(1, 2) } }
     t.strictSame([await observe(Defaulted), await observe(Fixed)], ['transient(a, default, 0)', 'transient(1, 2)'])
   })
@@ -230,7 +270,11 @@ t.test('DI_UNDECLARED', async (t) => {
   t.test('names the compiler when a decorator has no types to read', async (t) => {
     @injectable() class Typed { constructor (readonly pair: Pair) {} }
     class TypedField { @inject() pair?: Pair }
-    for (const key of [Typed, TypedField]) t.match((await onlyFault(binding(key))).message, /^DI_UNDECLARED.*emitDecoratorMetadata.*tsx and esbuild/s, key.name)
+    for (const key of [Typed, TypedField]) {
+      t.match(
+        (await onlyFault(binding(key))).message, /^DI_UNDECLARED.*emitDecoratorMetadata.*tsx and esbuild/s, key.name
+      )
+    }
   })
 })
 
@@ -245,7 +289,9 @@ t.test('a declaration that cannot work is a fault at boot', async (t) => {
     'a getter that throws': class { static get inject () { throw new Error('Not yet') } },
     'a misspelt scope in the decorator': @injectable({ scope: (Scopes as any).requests }) class {}
   }
-  for (const [title, key] of Object.entries(wrong)) t.equal((await onlyFault([letters, binding(key)])).code, 'DI_INVALID_BINDING', title)
+  for (const [title, key] of Object.entries(wrong)) {
+    t.equal((await onlyFault([letters, binding(key)])).code, 'DI_INVALID_BINDING', title)
+  }
 })
 
 t.test('a decorator that could do nothing throws where the class is defined', async (t) => {

@@ -1,7 +1,8 @@
 import { cpSync } from 'node:fs'
 import { join } from 'node:path'
 import {
-  ABORT_SIGNAL, allOf, assisted, createInjector, FASTIFY, forward, Injector, LOGGER, named, optional, provider, REPLY, REQUEST, Scopes, setting, STAGE, token
+  ABORT_SIGNAL, allOf, assisted, createInjector, FASTIFY, forward, Injector, LOGGER, named, optional, provider, REPLY,
+  REQUEST, Scopes, setting, STAGE, token
 } from 'fastify-injector'
 import t from 'tap'
 import { faultsOf, onlyFault, outline, thrown } from '../errors/caught.js'
@@ -13,13 +14,19 @@ const Thing = token<any>('Thing')
 const Absent = token<any>('Absent')
 
 /** A module in which `Thing` gives whatever arrives for the dependency. */
-const asking = (dependency, scope = Scopes.transient) => (binder) => binder.bind(Thing).toFactory([dependency], (value) => value).in(scope)
+const asking = (dependency, scope = Scopes.transient) =>
+  (binder) => binder.bind(Thing).toFactory([dependency], (value) => value).in(scope)
 
 t.test('keys', async (t) => {
   t.test('are compared by identity, never by name', async (t) => {
     const makeClass = () => class Twin {}
     const keys = [token('Twin'), token('Twin'), makeClass(), makeClass()]
-    keys.push(...keys.map((key) => named(key, 'Twin')), token('__proto__'), named(Thing, '__proto__'), named(Thing, 'constructor'))
+    keys.push(
+      ...keys.map((key) => named(key, 'Twin')),
+      token('__proto__'),
+      named(Thing, '__proto__'),
+      named(Thing, 'constructor')
+    )
     const injector = await createInjector((binder) => keys.forEach((key, index) => binder.bind(key).toValue(index)))
     t.strictSame(keys.map((key) => injector.get(key)), [...keys.keys()])
   })
@@ -33,27 +40,49 @@ t.test('keys', async (t) => {
       binder.bind(Store).to(FileStore)
       binder.bind(Map).toClass(Map, [])
     })
-    for (const use of USES) t.ok((injector.get(Old) as any).store instanceof FileStore && injector.get(Map) instanceof Map, use)
+    for (const use of USES) {
+      t.ok((injector.get(Old) as any).store instanceof FileStore && injector.get(Map) instanceof Map, use)
+    }
   })
 
   t.test('do not stand in for their base class or their subclasses', async (t) => {
     class Store {}
     class FileStore extends Store {}
-    t.equal(outline(await onlyFault([asking(Store), (binder) => binder.bind(FileStore)])), 'DI_MISSING_BINDING Store: Thing > Store')
-    t.equal(outline(await onlyFault([asking(FileStore), (binder) => binder.bind(Store)])), 'DI_MISSING_BINDING FileStore: Thing > FileStore')
+    t.equal(
+      outline(await onlyFault([asking(Store), (binder) => binder.bind(FileStore)])),
+      'DI_MISSING_BINDING Store: Thing > Store'
+    )
+    t.equal(
+      outline(await onlyFault([asking(FileStore), (binder) => binder.bind(Store)])),
+      'DI_MISSING_BINDING FileStore: Thing > FileStore'
+    )
   })
 
   t.test('have a name, and so do wrappers', async (t) => {
-    t.strictSame([Thing, named(Database, 'replica'), named(named(Thing, 'a'), 'b')].map(({ name }) => name), ['Thing', "named(Database, 'replica')", "named(named(Thing, 'a'), 'b')"])
-    t.strictSame([Injector, LOGGER, STAGE, FASTIFY, REQUEST, REPLY, ABORT_SIGNAL].map(({ name }) => name).join(), 'Injector,LOGGER,STAGE,FASTIFY,REQUEST,REPLY,ABORT_SIGNAL')
     t.strictSame(
-      [provider(optional(Database)), allOf(Thing), optional(setting('PORT')), forward(() => Database), assisted(), provider('secret' as any)].map(({ name }) => name),
-      ['provider(optional(Database))', 'allOf(Thing)', "optional(setting('PORT'))", 'forward()', 'assisted()', 'provider(?)']
+      [Thing, named(Database, 'replica'), named(named(Thing, 'a'), 'b')].map(({ name }) => name),
+      ['Thing', "named(Database, 'replica')", "named(named(Thing, 'a'), 'b')"]
+    )
+    t.strictSame(
+      [Injector, LOGGER, STAGE, FASTIFY, REQUEST, REPLY, ABORT_SIGNAL].map(({ name }) => name).join(),
+      'Injector,LOGGER,STAGE,FASTIFY,REQUEST,REPLY,ABORT_SIGNAL'
+    )
+    t.strictSame(
+      [
+        provider(optional(Database)), allOf(Thing), optional(setting('PORT')), forward(() => Database), assisted(),
+        provider('secret' as any)
+      ].map(({ name }) => name),
+      [
+        'provider(optional(Database))', 'allOf(Thing)', "optional(setting('PORT'))", 'forward()', 'assisted()',
+        'provider(?)'
+      ]
     )
   })
 
   t.test('read well in a fault even if their class has no usable name', async (t) => {
-    for (const key of [Object.defineProperty(class {}, 'name', { value: '' }), Object.defineProperty(class {}, 'name', { value () {} })]) {
+    for (const key of [
+      Object.defineProperty(class {}, 'name', { value: '' }), Object.defineProperty(class {}, 'name', { value () {} })
+    ]) {
       t.equal((await onlyFault(asking(key))).key, '(anonymous class)')
     }
   })
@@ -61,7 +90,10 @@ t.test('keys', async (t) => {
   t.test("may hold any text, which never reaches a plan's code", async (t) => {
     // eslint-disable-next-line no-template-curly-in-string
     const Odd = token('\'"`${x}*/\n\\\u2028')
-    const injector = await createInjector([asking(named(Odd, Odd.name)), (binder) => binder.bind(named(Odd, Odd.name)).toFactory([], () => Odd.name).in(Scopes.request)])
+    const injector = await createInjector([
+      asking(named(Odd, Odd.name)),
+      (binder) => binder.bind(named(Odd, Odd.name)).toFactory([], () => Odd.name).in(Scopes.request)
+    ])
     for (const use of USES) t.equal(injector.createScope().get(Thing), Odd.name, use)
   })
 })
@@ -69,7 +101,9 @@ t.test('keys', async (t) => {
 t.test('named', async (t) => {
   t.test('gives the same key for the same pair, and only then', async (t) => {
     t.equal(named(Database, 'replica'), named(Database, 'replica'))
-    t.equal(new Set([Database, named(Database, 'a'), named(Database, 'A'), named(Thing, 'a'), named(named(Database, 'a'), 'a')]).size, 5)
+    t.equal(new Set([
+      Database, named(Database, 'a'), named(Database, 'A'), named(Thing, 'a'), named(named(Database, 'a'), 'a')
+    ]).size, 5)
   })
 
   t.test('never falls back on its plain key, even a declared class', async (t) => {
@@ -78,7 +112,10 @@ t.test('named', async (t) => {
 
   t.test('and token refuse what is no key or no name, with a stack that starts at the call', async (t) => {
     const bad: any[] = [undefined, null, '', 1, Symbol('name'), {}]
-    const calls = [...bad.flatMap((value) => [() => token(value), () => named(Database, value), () => named(value, 'name')]), () => named(provider(Database) as any, 'name')]
+    const calls = [
+      ...bad.flatMap((value) => [() => token(value), () => named(Database, value), () => named(value, 'name')]),
+      () => named(provider(Database) as any, 'name')
+    ]
     const errors = calls.map(thrown)
     t.strictSame([...new Set(errors.map(outline))], ['DI_INVALID_KEY'])
     t.ok(errors.every((error) => /^ {4}at .*/m.exec(error.stack)?.[0].includes(__filename)))
@@ -89,7 +126,10 @@ t.test('provider', async (t) => {
   t.test("builds nothing until it is called, and then resolves on each call in the key's scope", async (t) => {
     for (const [scope, expected] of [[Scopes.transient, [1, 2, 3]], [Scopes.singleton, [1, 1, 1]]] as const) {
       let built = 0
-      const injector = await createInjector([asking(provider(Absent)), (binder) => binder.bind(Absent).toFactory([], () => ++built).in(scope)], { stage: 'development' })
+      const injector = await createInjector(
+        [asking(provider(Absent)), (binder) => binder.bind(Absent).toFactory([], () => ++built).in(scope)],
+        { stage: 'development' }
+      )
       const { get, getAsync } = injector.get(Thing)
       t.equal(built, 0)
       t.strictSame([get(), await getAsync(), get()], expected)
@@ -98,7 +138,11 @@ t.test('provider', async (t) => {
 
   t.test('breaks a cycle, in every scope', async (t) => {
     for (const scope of Object.values(Scopes)) {
-      class Hen { static scope = scope; static inject: unknown[] = [provider(forward(() => Egg))]; constructor (readonly eggs) {} }
+      class Hen {
+        static scope = scope
+        static inject: unknown[] = [provider(forward(() => Egg))]
+        constructor (readonly eggs) {}
+      }
       class Egg { static scope = scope; static inject = [Hen]; constructor (readonly hen) {} }
       const injector = await createInjector((binder) => binder.bind(Hen))
       for (const use of USES) {
@@ -119,7 +163,11 @@ t.test('optional', async (t) => {
     class Undeclared {}
     const injector = await createInjector([asking(optional(Absent))])
     for (const use of USES) {
-      t.strictSame([Thing, optional(Absent), optional(Undeclared), optional(STAGE)].map((dependency) => injector.get(dependency)), [undefined, undefined, undefined, 'production'], use)
+      t.strictSame(
+        [Thing, optional(Absent), optional(Undeclared), optional(STAGE)].map((dependency) => injector.get(dependency)),
+        [undefined, undefined, undefined, 'production'],
+        use
+      )
       t.type(injector.get(optional(Database)), Database, use)
     }
     t.equal(thrown(() => injector.get(Absent)).code, 'DI_MISSING_BINDING')
@@ -141,11 +189,17 @@ t.test('optional', async (t) => {
     t.equal((await onlyFault([asking(optional(Database)), (binder) => binder.bind(Database).to(Absent)])).key, 'Absent')
     t.equal((await onlyFault(asking(optional(Thing)))).code, 'DI_CYCLE')
     const injector = await createInjector([asking(optional(Broken)), (binder) => binder.bind(Absent).toSeed()])
-    for (const use of USES) t.equal(outline(thrown(() => injector.createScope().get(Thing))), 'DI_NOT_SEEDED Absent: Thing > Broken > Absent', use)
+    for (const use of USES) {
+      t.equal(
+        outline(thrown(() => injector.createScope().get(Thing))), 'DI_NOT_SEEDED Absent: Thing > Broken > Absent', use
+      )
+    }
   })
 
   t.test("does not excuse another's need of the same key", async (t) => {
-    const fault = await onlyFault([asking(optional(Absent)), (binder) => binder.bind(Database).toClass(Database, [Absent])])
+    const fault = await onlyFault([
+      asking(optional(Absent)), (binder) => binder.bind(Database).toClass(Database, [Absent])
+    ])
     t.equal(outline(fault), 'DI_MISSING_BINDING Absent: Database > Absent')
   })
 })
@@ -171,12 +225,17 @@ t.test('wrappers nest, wherever a dependency is taken', async (t) => {
       injector.getProvider(optional(Database)).get(),
       (await injector.getAsync(provider(Database))).get()
     ].every((value) => value === database), use)
-    t.strictSame([injector.get(provider(optional(Absent))).get(), injector.get(optional(provider(Absent))), injector.get(optional(forward(() => Absent)))], [undefined, undefined, undefined], use)
+    t.strictSame([
+      injector.get(provider(optional(Absent))).get(), injector.get(optional(provider(Absent))),
+      injector.get(optional(forward(() => Absent)))
+    ], [undefined, undefined, undefined], use)
   }
 })
 
 t.test('a setting that is named like a wrapper is not taken for it', async (t) => {
-  const injector = await createInjector((binder) => binder.bindSettings({ provider: 'https://pay.example/', optional: 'yes' }))
+  const injector = await createInjector(
+    (binder) => binder.bindSettings({ provider: 'https://pay.example/', optional: 'yes' })
+  )
   t.strictSame([injector.get(optional(Boolean)), injector.get(setting('optional', Boolean))], [undefined, true])
   t.type(injector.get(setting('provider', URL)), URL)
   t.equal(thrown(() => injector.get(provider(URL))).code, 'DI_MISSING_BINDING')
@@ -191,8 +250,12 @@ t.test('built-in keys', async (t) => {
     const injector = await createInjector([])
     for (const use of USES) {
       const scope = injector.createScope()
-      t.ok([scope.get(Injector), scope.get(Holder).held, scope.get(PerRequest).held].every((owner) => owner === scope), use)
-      t.ok([scope.get(Shared).held, scope.get(Outer).held.held, injector.get(Holder).held, injector.get(Injector)].every((owner) => owner === injector), use)
+      t.ok(
+        [scope.get(Injector), scope.get(Holder).held, scope.get(PerRequest).held].every((owner) => owner === scope), use
+      )
+      t.ok([
+        scope.get(Shared).held, scope.get(Outer).held.held, injector.get(Holder).held, injector.get(Injector)
+      ].every((owner) => owner === injector), use)
     }
   })
 
@@ -251,8 +314,14 @@ t.test('what a second installed copy makes either works, or is refused with the 
   t.type(injector.get(Decorated).database, Database)
   t.equal(injector.get(Decorated), injector.get(Decorated))
 
-  const foreign = [other.token('Foreign'), other.named(Database, 'replica'), other.provider(Database), other.LOGGER, other.Injector, optional(other.REQUEST)]
-  for (const module of [...foreign.map((dependency) => asking(dependency)), (binder) => binder.bind(foreign[0]).toValue(1), asking(Database, other.customScope('job'))]) {
+  const foreign = [
+    other.token('Foreign'), other.named(Database, 'replica'), other.provider(Database), other.LOGGER, other.Injector,
+    optional(other.REQUEST)
+  ]
+  for (const module of [
+    ...foreign.map((dependency) => asking(dependency)), (binder) => binder.bind(foreign[0]).toValue(1),
+    asking(Database, other.customScope('job'))
+  ]) {
     t.match((await onlyFault(module)).message, `The two copies are ${projectRoot} and ${directory}.`)
   }
   t.notMatch(thrown(() => injector.get(foreign[0])).message, projectRoot, 'but a client is not told the places')

@@ -2,7 +2,7 @@
 import { spawn } from 'node:child_process'
 import { join } from 'node:path'
 
-// tap hooks every spawn to put its loaders back into NODE_OPTIONS, which makes each child several times slower to start.
+// tap hooks every spawn to put its loaders back into NODE_OPTIONS, which makes each child much slower to start.
 Reflect.get(globalThis, Symbol.for('process-on-spawn@*:singletonId'))?.listeners.splice(0)
 
 export const projectRoot = join(__dirname, '../..')
@@ -10,11 +10,21 @@ export const projectRoot = join(__dirname, '../..')
 export interface Ending { code: number | null, signal: string | null, stdout: string, output: string }
 export interface Options { cwd?: string, env?: NodeJS.ProcessEnv, timeout?: number, detached?: boolean }
 
-const OF_THE_RUNNER = /^(NODE_OPTIONS$|NODE_V8_COVERAGE$|FORCE_COLOR$|TAP|_TAPJS|TSX_|npm_(lifecycle|package)_|npm_config_local_prefix$)/
+const OF_THE_RUNNER = [
+  /^(NODE_OPTIONS|NODE_V8_COVERAGE|FORCE_COLOR|npm_config_local_prefix)$/,
+  /^(TAP|_TAPJS|TSX_|npm_lifecycle_|npm_package_)/
+]
 
 export function start (command: string, args: string[], { env, timeout = 60_000, ...options }: Options = {}) {
-  const inherited = Object.fromEntries(Object.entries(process.env).filter(([name]) => !OF_THE_RUNNER.test(name)))
-  const child = spawn(command, args, { ...options, env: { ...inherited, ...env }, timeout, killSignal: 'SIGKILL', stdio: ['ignore', 'pipe', 'pipe'] })
+  const isUsers = (name: string) => !OF_THE_RUNNER.some((pattern) => pattern.test(name))
+  const inherited = Object.fromEntries(Object.entries(process.env).filter(([name]) => isUsers(name)))
+  const child = spawn(command, args, {
+    ...options,
+    env: { ...inherited, ...env },
+    timeout,
+    killSignal: 'SIGKILL',
+    stdio: ['ignore', 'pipe', 'pipe']
+  })
 
   let stdout = ''
   let output = ''

@@ -38,7 +38,12 @@ export class UserProject {
     // Emitted afresh with the build's own options, so that a stale dist/ can neither pass nor fail a test.
     const { config } = ts.readConfigFile(join(projectRoot, 'tsconfig.build.json'), ts.sys.readFile)
     const { fileNames, options } = ts.parseJsonConfigFileContent(config, ts.sys, projectRoot)
-    this.#program(fileNames, { ...options, noCheck: true, emitDeclarationOnly: true, outDir: join(this.#library, 'dist') }).emit()
+    this.#program(fileNames, {
+      ...options,
+      noCheck: true,
+      emitDeclarationOnly: true,
+      outDir: join(this.#library, 'dist')
+    }).emit()
   }
 
   /** Gives the diagnostics of each program by its file name, and those of the library's own declarations. */
@@ -49,11 +54,16 @@ export class UserProject {
     const files = readdirSync(programs).filter((file) => file.split('.').length === 2 || file.endsWith(`.${name}.ts`))
     const program = this.#program(files.map((file) => join(folder, file)), { ...EVERY_SETUP, ...options })
 
-    const faultsIn = (file?: ts.SourceFile) => [...program.getSyntacticDiagnostics(file), ...program.getSemanticDiagnostics(file)]
-    const ours = program.getSourceFiles().filter(({ fileName }) => fileName.startsWith(this.#library.replaceAll(sep, '/')))
+    const faultsIn = (file?: ts.SourceFile) =>
+      [...program.getSyntacticDiagnostics(file), ...program.getSemanticDiagnostics(file)]
+    const ours = program.getSourceFiles().filter(
+      ({ fileName }) => fileName.startsWith(this.#library.replaceAll(sep, '/'))
+    )
     return {
       libraryFiles: ours.length,
-      library: [...program.getOptionsDiagnostics(), ...ours.flatMap(faultsIn)].map((fault) => `${fault.file?.fileName}: ${describe(fault).message}`),
+      library: [
+        ...program.getOptionsDiagnostics(), ...ours.flatMap(faultsIn)
+      ].map((fault) => `${fault.file?.fileName}: ${describe(fault).message}`),
       programs: new Map(files.map((file) => {
         const source = program.getSourceFile(join(folder, file))
         return [file, [...faultsIn(source), ...program.getDeclarationDiagnostics(source)].map(describe)]
@@ -62,7 +72,11 @@ export class UserProject {
   }
 
   #program (files: string[], options: ts.CompilerOptions): ts.Program {
-    const host = { ...ts.createCompilerHost(options), getCurrentDirectory: () => this.#folder, jsDocParsingMode: ts.JSDocParsingMode.ParseForTypeErrors }
+    const host = {
+      ...ts.createCompilerHost(options),
+      getCurrentDirectory: () => this.#folder,
+      jsDocParsingMode: ts.JSDocParsingMode.ParseForTypeErrors
+    }
     const parse = host.getSourceFile
     host.getSourceFile = (name, ...rest) => {
       if (!this.#parsed.has(name)) this.#parsed.set(name, parse(name, ...rest))
@@ -73,5 +87,9 @@ export class UserProject {
 }
 
 function describe ({ file, start = 0, code, messageText }: ts.Diagnostic): Diagnostic {
-  return { line: 1 + (file?.getLineAndCharacterOfPosition(start).line ?? 0), code, message: ts.flattenDiagnosticMessageText(messageText, '\n') }
+  return {
+    line: 1 + (file?.getLineAndCharacterOfPosition(start).line ?? 0),
+    code,
+    message: ts.flattenDiagnosticMessageText(messageText, '\n')
+  }
 }

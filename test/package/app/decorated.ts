@@ -1,6 +1,8 @@
 // Lists its dependencies, so it suits either decorator mode and needs no emitted metadata.
 import Fastify, { type FastifyRequest } from 'fastify'
-import diPlugin, { inject, injectable, injected, marker, provides, REQUEST, Scopes, token, type Binder } from 'fastify-injector'
+import diPlugin, {
+  inject, injectable, injected, marker, provides, REQUEST, Scopes, token, type Binder
+} from 'fastify-injector'
 import { expectGreetings } from './expect-greetings.cjs'
 
 export const Word = token<string>('Word')

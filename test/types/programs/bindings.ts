@@ -1,9 +1,11 @@
 /** What may follow `bind(K)`. */
 import {
-  allOf, customScope, named, optional, provider, REPLY, REQUEST, Scopes, setting, token, type Binder, type Dependency, type Key, type Provider, type Token
+  allOf, customScope, named, optional, provider, REPLY, REQUEST, Scopes, setting, token, type Binder, type Dependency,
+  type Key, type Provider, type Token
 } from 'fastify-injector'
 import {
-  binder, Cache, Clock, CurrentUser, Database, Host, Mailer, Miswired, NullMailer, Orders, Port, Region, SmtpMailer, Verbose, type User
+  binder, Cache, Clock, CurrentUser, Database, Host, Mailer, Miswired, NullMailer, Orders, Port, Region, SmtpMailer,
+  Verbose, type User
 } from './shop.js'
 import { typeOf } from './type-of.js'
 
@@ -33,7 +35,8 @@ declare class Pool {
   end (): void
 }
 binder.bind(Mailer).toClass(NullMailer)
-binder.bind(Mailer).toClass(SmtpMailer, [Host, Port]).in(Scopes.singleton).onDispose((mailer) => typeOf(mailer).is<SmtpMailer>())
+binder.bind(Mailer).toClass(SmtpMailer, [Host, Port]).in(Scopes.singleton)
+  .onDispose((mailer) => typeOf(mailer).is<SmtpMailer>())
 binder.bind(Mailer).toClass(SmtpMailer, [setting('HOST'), setting('PORT', Number)])
 binder.bind(token<Shelf<User>>('Users')).toClass(Shelf, [Port])
 binder.bind(token<Shelf<User>>('Users')).toClass(Shelf<User>, [Port])
@@ -72,7 +75,8 @@ binder.bind(Mailer).toFactory(shared, (host, port) => new SmtpMailer(host, port)
 binder.bind(Region).toFactory([Verbose], (verbose) => verbose ? 'eu' : 'us')
 binder.bind(Region).toFactory([], () => 'eu')
 binder.bind(CurrentUser).toFactory([REQUEST, REPLY], (request) => ({ id: 1, name: request.url })).in(Scopes.request)
-binder.bind(Database).toAsyncFactory([Host], openDatabase).in(Scopes.singleton).onDispose((db) => typeOf(db).is<Database>())
+binder.bind(Database).toAsyncFactory([Host], openDatabase).in(Scopes.singleton)
+  .onDispose((db) => typeOf(db).is<Database>())
 binder.bind(Region).toAsyncFactory([Verbose], async (verbose) => verbose ? 'eu' : 'us')
 binder.bind(Port).toFactory([], () => '80') // TS2322 Type 'string' is not assignable to type 'number'
 binder.bind(Port).toFactory([Host], (host: number) => host) // TS2345 Type 'string' is not assignable to type 'number'
@@ -90,12 +94,17 @@ binder.bind(Mailer).toProvider(token<Provider<Mailer>>('Mailers'))
 binder.bind(Port).toProvider(Mailers) // TS2345 Argument of type 'typeof Mailers'
 binder.bind(Mailer).toProvider(NullMailer) // TS2345 Property 'get' is missing
 binder.bind(CurrentUser).toSeed().onDispose((user) => typeOf(user).is<User>())
-binder.bind(Mailer).toChoice([Region], (region) => { typeOf(region).is<'eu' | 'us'>(); return region }, { eu: NullMailer, us: named(Mailer, 'us') })
+binder.bind(Mailer).toChoice(
+  [Region], (region) => { typeOf(region).is<'eu' | 'us'>(); return region }, { eu: NullMailer, us: named(Mailer, 'us') }
+)
 declare const someMailers: Record<string, Key<Mailer>>
 binder.bind(Mailer).toChoice([Host], (host) => host, someMailers)
-binder.bind(Mailer).toChoice([Region], (region) => region, { eu: NullMailer, us: Database }) // TS2322 Property 'send' is missing
-binder.bind(Mailer).toChoice([Region], (region) => region, { eu: NullMailer, us: Miswired }) // TS2322 but the constructor takes
-binder.bind(Mailer).toChoice([Port], (port) => port, { eu: NullMailer }) // TS2322 Type 'number' is not assignable to type 'string'
+// TS2322 Property 'send' is missing
+binder.bind(Mailer).toChoice([Region], (region) => region, { eu: NullMailer, us: Database })
+// TS2322 but the constructor takes
+binder.bind(Mailer).toChoice([Region], (region) => region, { eu: NullMailer, us: Miswired })
+// TS2322 Type 'number' is not assignable to type 'string'
+binder.bind(Mailer).toChoice([Port], (port) => port, { eu: NullMailer })
 
 // Lifetimes
 binder.bind(Database).asEagerSingleton().onStart(async (db) => typeOf(db).is<Database>()).onDispose()
@@ -118,9 +127,13 @@ binder.multibind(Port, 1) // TS2345 not assignable to parameter of type 'string'
 declare const somePort: Key<number>
 binder.bind(somePort).toValue('80') // TS2345 not assignable to parameter of type 'number'
 export function bindValue<T> (binder: Binder, key: Key<T>, value: T): void { binder.bind(key).toValue(value) }
-export function bindLazily<T> (binder: Binder, key: Token<T>, create: () => T): void { binder.bind(key).toFactory([], create) }
+export function bindLazily<T> (binder: Binder, key: Token<T>, create: () => T): void {
+  binder.bind(key).toFactory([], create)
+}
 export function link<T> (binder: Binder, key: Key<T>, other: Dependency<T>): void { binder.bind(key).to(other) }
 export function bindClass<T> (binder: Binder, key: Key<T>, type: new () => T): void { binder.bind(key).toClass(type) }
-export function bindSingleton<T> (binder: Binder, type: new (...values: any[]) => T): void { binder.bind(type).in(Scopes.singleton) }
+export function bindSingleton<T> (binder: Binder, type: new (...values: any[]) => T): void {
+  binder.bind(type).in(Scopes.singleton)
+}
 for (const type of [Database, Cache, Orders]) binder.bind(type).in(Scopes.singleton)
 for (const type of [NullMailer, SmtpMailer]) binder.multibind(Mailer).to(type)

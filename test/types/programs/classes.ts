@@ -1,6 +1,11 @@
 /** A class's list of dependencies against its constructor. */
-import { assisted, forward, injectable, injected, optional, provider, Scopes, setting, token, type Provider } from 'fastify-injector'
-import { binder, Cache, Clock, CurrentUser, Database, Host, injector, Mailer, Miswired, NullMailer, Orders, Port, Region, Verbose, type User } from './shop.js'
+import {
+  assisted, forward, injectable, injected, optional, provider, Scopes, setting, token, type Provider
+} from 'fastify-injector'
+import {
+  binder, Cache, Clock, CurrentUser, Database, Host, injector, Mailer, Miswired, NullMailer, Orders, Port, Region,
+  Verbose, type User
+} from './shop.js'
 import { typeOf } from './type-of.js'
 
 // A static list cannot be checked at its class, so it is checked wherever the class is used.
@@ -89,8 +94,12 @@ class WithGenericDependency {
   constructor (readonly users: Repository<User>) {}
 }
 injector.get(WithGenericDependency)
-injector.call([TakesNothing, WithDefaults, WithRest, WithUnions, Repository, Guarded, WithoutConst, WithGetter, WithMembers], (...values) => {
-  typeOf(values).is<[TakesNothing, WithDefaults, WithRest, WithUnions, Repository<any>, Guarded, WithoutConst, WithGetter, WithMembers]>()
+injector.call([
+  TakesNothing, WithDefaults, WithRest, WithUnions, Repository, Guarded, WithoutConst, WithGetter, WithMembers
+], (...values) => {
+  typeOf(values).is<[
+    TakesNothing, WithDefaults, WithRest, WithUnions, Repository<any>, Guarded, WithoutConst, WithGetter, WithMembers
+  ]>()
 })
 typeOf(new Orders(new Database(), { id: 1, name: 'a' })).is<Orders>()
 
@@ -129,7 +138,7 @@ class Report { constructor (readonly db: Database) {} }
 class DailyReport extends Report { constructor (readonly clock: Clock, db: Database) { super(db) } }
 typeOf(injector.get(DailyReport)).is<DailyReport>()
 
-// The compiler wants a subclass's static field to fit its parent's, so a parent that expects other lists widens its own.
+// A subclass's static field must fit its parent's, so a parent that expects other lists widens its own.
 class Job {
   static inject: readonly unknown[] = [Database]
   constructor (readonly db: Database) {}

@@ -1,8 +1,8 @@
 /** What arrives for each kind of key and wrapper. */
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import {
-  ABORT_SIGNAL, allOf, assisted, factoryOf, FASTIFY, forward, injectable, Injector, LOGGER, mapOf, named, optional, provider, REPLY,
-  REQUEST, setting, STAGE, token, type Dependency, type Key, type Provider, type Token
+  ABORT_SIGNAL, allOf, assisted, factoryOf, FASTIFY, forward, injectable, Injector, LOGGER, mapOf, named, optional,
+  provider, REPLY, REQUEST, setting, STAGE, token, type Dependency, type Key, type Provider, type Token
 } from 'fastify-injector'
 import type { Logger } from 'pino'
 import { z } from 'zod'
@@ -88,7 +88,9 @@ typeOf(injector.get(setting('TIMEOUT', Duration))).is<Duration>()
 typeOf(injector.get(setting('REGION', z.enum(['eu', 'us'])))).is<'eu' | 'us'>()
 typeOf(injector.get(setting('HOSTS', z.string().transform((text) => text.split(','))))).is<string[]>()
 typeOf(injector.get(optional(setting('PORT', Number)))).is<number | undefined>()
-injector.call([setting('HOST'), optional(setting('NAME'))], (...values) => typeOf(values).is<[string, string | undefined]>())
+injector.call(
+  [setting('HOST'), optional(setting('NAME'))], (...values) => typeOf(values).is<[string, string | undefined]>()
+)
 
 setting(8080) // TS2345 not assignable to parameter of type 'string'
 setting('PORT', 'number') // TS2345 not assignable to parameter of type 'SettingType
@@ -97,7 +99,9 @@ setting('PORT', 8080) // TS2345 not assignable to parameter of type 'SettingType
 // Factories
 class Invoice {
   static inject = [assisted<number>(), Database, assisted<string | undefined>(), assisted<boolean>()] as const
-  constructor (readonly total: number, readonly db: Database, readonly note: string | undefined, readonly paid: boolean) {}
+  constructor (
+    readonly total: number, readonly db: Database, readonly note: string | undefined, readonly paid: boolean
+  ) {}
 }
 const makeInvoice = injector.get(factoryOf(Invoice))
 typeOf(makeInvoice).is<(total: number, note: string | undefined, paid: boolean) => Invoice>()

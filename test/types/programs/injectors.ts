@@ -4,11 +4,20 @@ import {
   type DiErrorCode, type Injector, type Key, type Provider, type RequestInjector
 } from 'fastify-injector'
 import { pino } from 'pino'
-import { Cache, Clock, CurrentUser, Database, injector, Orders, Port, Region, scope, Verbose, type User } from './shop.js'
+import {
+  Cache, Clock, CurrentUser, Database, injector, Orders, Port, Region, scope, Verbose, type User
+} from './shop.js'
 import { typeOf } from './type-of.js'
 
 typeOf(createInjector([])).is<Promise<Injector>>()
-createInjector([], { overrides: [() => {}], stage: 'tool', logger: pino(), ambient: true, startTimeout: 1, closeTimeout: undefined })
+createInjector([], {
+  overrides: [() => {}],
+  stage: 'tool',
+  logger: pino(),
+  ambient: true,
+  startTimeout: 1,
+  closeTimeout: undefined
+})
 createInjector([], { stage: 'test' }) // TS2322 Type '"test"'
 createInjector([], { override: [] }) // TS2561 Did you mean to write 'overrides'
 createInjector([], { logger: true }) // TS2322 Type 'boolean'

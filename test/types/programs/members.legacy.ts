@@ -7,7 +7,10 @@ import { typeOf } from './type-of.js'
 export class Receipts {
   @inject() clock!: Clock
 
-  constructor (readonly db: Database, @inject(CurrentUser) readonly user: User, @inject(assisted<number>()) total: number, @inject(optional(Cache)) cache?: Cache) {}
+  constructor (
+    readonly db: Database, @inject(CurrentUser) readonly user: User, @inject(assisted<number>()) total: number,
+    @inject(optional(Cache)) cache?: Cache
+  ) {}
 
   @inject() connect (db: Database, @inject(Port) port: number): void {}
 }
@@ -15,5 +18,6 @@ typeOf(injector.get(Receipts)).is<Receipts>()
 
 export class ProviderMethods {
   @provides(Host) host (db: Database, @inject(Port) port: number): string { return `localhost:${port}` }
-  @provides(Port) wrongResult (db: Database): string { return '80' } // TS1241 Type 'string' is not assignable to type 'number'
+  // TS1241 Type 'string' is not assignable to type 'number'
+  @provides(Port) wrongResult (db: Database): string { return '80' }
 }

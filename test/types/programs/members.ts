@@ -41,14 +41,21 @@ export class ProviderMethods {
   @provides(Port) port (): number { return 80 }
   @provides(Verbose) verbose (): boolean { return true }
   @provides(Region) static region (): 'eu' { return 'eu' }
-  @provides(Mailer, { inject: [Host, optional(Port)], scope: Scopes.singleton }) mailer (host: string, port?: number): NullMailer { return new NullMailer() }
-  @provides(Database, { async: true, scope: Scopes.singleton }) async database (): Promise<Database> { return new Database() }
+  @provides(Mailer, { inject: [Host, optional(Port)], scope: Scopes.singleton })
+  mailer (host: string, port?: number): NullMailer { return new NullMailer() }
+
+  @provides(Database, { async: true, scope: Scopes.singleton })
+  async database (): Promise<Database> { return new Database() }
+
   @provides(Clock) private clock (): Clock { return new Clock() }
 
   @provides(Port) wrongResult (): string { return '80' } // TS1241 Type 'string' is not assignable to type 'number'
-  @provides(Port) async notMarkedAsync (): Promise<number> { return 80 } // TS1241 Type 'Promise<number>' is not assignable to type 'number'
-  @provides(Port, { async: true }) async wrongPromise (): Promise<string> { return '80' } // TS1241 Type 'Promise<string>' is not assignable
-  @provides(Port, { inject: [Host] }) wrongParameter (clock: Clock): number { return 80 } // TS1241 Type 'string' is not assignable to type 'Clock'
+  // TS1241 Type 'Promise<number>' is not assignable to type 'number'
+  @provides(Port) async notMarkedAsync (): Promise<number> { return 80 }
+  // TS1241 Type 'Promise<string>' is not assignable
+  @provides(Port, { async: true }) async wrongPromise (): Promise<string> { return '80' }
+  // TS1241 Type 'string' is not assignable to type 'Clock'
+  @provides(Port, { inject: [Host] }) wrongParameter (clock: Clock): number { return 80 }
   @provides(Port, { inject: [] }) tooShort (clock: Clock): number { return 80 } // TS1241 too few arguments
   @provides(Port) field = 80 // TS1240 property decorator
 }
@@ -75,7 +82,8 @@ export class Marked {
   @transactional({ readOnly: true }) async list (): Promise<string[]> { return [] }
   @timed() protected first<Item>(items: Item[]): Item | undefined { return items[0] }
 
-  @transactional({ readOnly: 'yes' }) wrongOption (): void {} // TS2322 Type 'string' is not assignable to type 'boolean'
+  // TS2322 Type 'string' is not assignable to type 'boolean'
+  @transactional({ readOnly: 'yes' }) wrongOption (): void {}
   @timed({ readOnly: true }) takesNoOptions (): void {} // TS2345 not assignable to parameter of type 'undefined'
   @timed() field = 1 // TS1240 property decorator
   @timed() get size (): number { return 1 } // TS1241 method decorator

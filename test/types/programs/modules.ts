@@ -1,7 +1,7 @@
 /** Modules, and the rest of the binder. */
 import {
-  boundFields, combine, createInjector, customScope, marker, optional, override, privateModule, provides, setting, token,
-  type Binder, type Key, type Module, type PrivateBinder
+  boundFields, combine, createInjector, customScope, marker, optional, override, privateModule, provides, setting,
+  token, type Binder, type Key, type Module, type PrivateBinder
 } from 'fastify-injector'
 import { binder, Cache, Clock, Database, Host, Mailer, Miswired, NullMailer, Port, Region, Verbose } from './shop.js'
 import { typeOf } from './type-of.js'
@@ -33,7 +33,11 @@ typeOf(binder.stage).is<'production' | 'development' | 'tool'>()
 
 // Modules of modules
 binder.install(combine(plain, Simple), override(plain, object).with(oneLine, boundFields({})))
-binder.install(privateModule((inner) => { typeOf(inner).is<PrivateBinder>(); inner.expose(Port) }), privateModule(plain), privateModule(Simple))
+binder.install(
+  privateModule((inner) => { typeOf(inner).is<PrivateBinder>(); inner.expose(Port) }),
+  privateModule(plain),
+  privateModule(Simple)
+)
 binder.install(override(plain)) // TS2345 Argument of type 'OverrideBuilder'
 combine(opensThings) // TS2345 Promise<void>
 override(plain).with(opensThings) // TS2345 Promise<void>
@@ -73,7 +77,10 @@ binder.intercept(transactional, [Database, optional(Cache)], (call, ...values) =
   typeOf(call.args).is<unknown[]>()
   return call.proceed(...call.args)
 })
-binder.intercept(marker('timed'), [], async (call) => { typeOf(call.options).is<undefined>(); return await call.proceed() })
+binder.intercept(marker('timed'), [], async (call) => {
+  typeOf(call.options).is<undefined>()
+  return await call.proceed()
+})
 binder.intercept((type, method) => type === Database && method.startsWith('query'), [Clock], (call, clock) => {
   typeOf(clock).is<Clock>()
   return call.proceed()
@@ -88,7 +95,8 @@ binder.intercept(transactional, [], (call) => call.options?.isolated) // TS2339 
 binder.decorate(Mailer, [Clock], (...values) => { typeOf(values).is<[Mailer, Clock]>(); return new NullMailer() })
 binder.decorate(Verbose, [], (verbose) => !verbose)
 binder.decorate(Region, [Verbose], (region, verbose) => verbose ? 'us' : region)
-binder.decorate(Port, [Host], (port, host) => `${host}:${port}`) // TS2322 Type 'string' is not assignable to type 'number'
+// TS2322 Type 'string' is not assignable to type 'number'
+binder.decorate(Port, [Host], (port, host) => `${host}:${port}`)
 binder.decorate(Mailer, [], async (mailer) => mailer) // TS2741 Property 'send' is missing
 binder.decorate(Mailer, [], (mailer: NullMailer) => mailer) // TS2345 Property 'dropped' is missing
 export function trace<T> (key: Key<T>): void { binder.decorate(key, [], (inner: T) => inner) }
@@ -96,7 +104,8 @@ export function trace<T> (key: Key<T>): void { binder.decorate(key, [], (inner: 
 // Custom scopes and bridges
 binder.bindScope(customScope('tenant'), (key, create) => { typeOf(key.name).is<string>(); return () => create() })
 binder.bindScope('request', (key, create) => create) // TS2345 not assignable to parameter of type 'CustomScope'
-binder.bindScope(customScope('tenant'), (key, create) => create()) // TS2322 Type 'unknown' is not assignable to type '() => unknown'
+// TS2322 Type 'unknown' is not assignable to type '() => unknown'
+binder.bindScope(customScope('tenant'), (key, create) => create())
 declare const cradle: Record<string, unknown>
 binder.fallback({ has: (key) => key.name in cradle, get: (key) => cradle[key.name] })
 binder.fallback(new Map<Key, unknown>([[token('Legacy'), 1]]))

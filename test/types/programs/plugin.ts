@@ -2,7 +2,9 @@
 import type { Http2ServerRequest } from 'node:http2'
 import type { TypeBoxTypeProvider } from '@fastify/type-provider-typebox'
 import Fastify, { type FastifyPluginAsync, type FastifyReply, type FastifyRequest } from 'fastify'
-import byDefault, { diPlugin, injected, optional, type Binder, type Injector, type RequestInjector } from 'fastify-injector'
+import byDefault, {
+  diPlugin, injected, optional, type Binder, type Injector, type RequestInjector
+} from 'fastify-injector'
 import type { ZodTypeProvider } from 'fastify-type-provider-zod'
 import { Type } from 'typebox'
 import { z } from 'zod'
@@ -19,7 +21,14 @@ app.register(diPlugin, [shop])
 app.register(diPlugin, fixed)
 app.register(diPlugin, [(binder) => binder.bind(Port).toValue(80)])
 app.register(diPlugin, { modules: [(binder) => binder.bind(Port).toValue(80)] })
-app.register(diPlugin, { modules: fixed, overrides: [shop], stage: 'development', ambient: true, abortGrace: 1, logger: app.log })
+app.register(diPlugin, {
+  modules: fixed,
+  overrides: [shop],
+  stage: 'development',
+  ambient: true,
+  abortGrace: 1,
+  logger: app.log
+})
 app.register(diPlugin, { modules: [shop], abortGrace: undefined, closeTimeout: undefined })
 Fastify({ http2: true }).register(diPlugin, [shop])
 app.withTypeProvider<ZodTypeProvider>().register(diPlugin, [shop])
@@ -54,21 +63,38 @@ app.put<Rename>('/:id', injected([Database], async (request, reply, db) => {
   return { renamed: true }
 }))
 app.put<Rename>('/:id', { bodyLimit: 1 }, injected([], (request) => typeOf(request.params.id).is<string>()))
-app.put<Rename>('/:id', { handler: injected([], (request: FastifyRequest<Rename>) => ({ renamed: request.params.id !== '' })) })
-app.route<Rename>({ method: 'PUT', url: '/:id', handler: injected([], (request) => typeOf(request.body.name).is<string>()) })
-app.put<Rename>('/:id', injected([], async () => ({ renamed: 'yes' }))) // TS2322 Type 'string' is not assignable to type 'boolean'
+app.put<Rename>('/:id', {
+  handler: injected([], (request: FastifyRequest<Rename>) => ({ renamed: request.params.id !== '' }))
+})
+app.route<Rename>({
+  method: 'PUT',
+  url: '/:id',
+  handler: injected([], (request) => typeOf(request.body.name).is<string>())
+})
+// TS2322 Type 'string' is not assignable to type 'boolean'
+app.put<Rename>('/:id', injected([], async () => ({ renamed: 'yes' })))
 app.setNotFoundHandler(injected([Clock], (request, reply, clock) => reply.code(404).send(clock.now())))
 Fastify({ http2: true }).get('/', injected([], (request) => typeOf(request.raw).is<Http2ServerRequest>()))
 
-const apart = injected([Database], async (request: FastifyRequest<Rename>, reply: FastifyReply<Rename>, db) => ({ renamed: db.query(request.body.name).length > 0 }))
-const apartWithRequestOnly = injected([Database], async (request: FastifyRequest<{ Params: { id: string } }>, reply, db) => db.query(request.params.id))
-const apartWithPlainReply = injected([Database], async (request: FastifyRequest<{ Params: { id: string } }>, reply: FastifyReply, db) => db.query(request.params.id))
+const apart = injected([Database], async (request: FastifyRequest<Rename>, reply: FastifyReply<Rename>, db) => ({
+  renamed: db.query(request.body.name).length > 0
+}))
+const apartWithRequestOnly = injected(
+  [Database], async (request: FastifyRequest<{ Params: { id: string } }>, reply, db) => db.query(request.params.id)
+)
+const apartWithPlainReply = injected(
+  [Database],
+  async (request: FastifyRequest<{ Params: { id: string } }>, reply: FastifyReply, db) => db.query(request.params.id)
+)
 app.put('/:id', apart)
 app.get('/:id', apartWithRequestOnly)
 app.get('/:id', apartWithPlainReply)
 
 // Type providers
-const typeBoxSchema = { body: Type.Object({ quantity: Type.Number() }), response: { 200: Type.Object({ ok: Type.Boolean() }) } }
+const typeBoxSchema = {
+  body: Type.Object({ quantity: Type.Number() }),
+  response: { 200: Type.Object({ ok: Type.Boolean() }) }
+}
 const typeBox = app.withTypeProvider<TypeBoxTypeProvider>()
 typeBox.post('/', { schema: typeBoxSchema }, injected([Orders], async (request, reply, orders) => {
   typeOf(request.body).is<{ quantity: number }>()
@@ -76,17 +102,31 @@ typeBox.post('/', { schema: typeBoxSchema }, injected([Orders], async (request, 
   reply.send({ ok: 1 }) // TS2322 Type 'number' is not assignable to type 'boolean'
   return { ok: true }
 }))
-typeBox.post('/', { schema: typeBoxSchema }, injected([], async () => ({ ok: 1 }))) // TS2322 Type 'number' is not assignable to type 'boolean'
-typeBox.get('/', { schema: { querystring: Type.Object({ page: Type.Number() }) }, handler: injected([], (request) => typeOf(request.query.page).is<number>()) })
+// TS2322 Type 'number' is not assignable to type 'boolean'
+typeBox.post('/', { schema: typeBoxSchema }, injected([], async () => ({ ok: 1 })))
+typeBox.get('/', {
+  schema: { querystring: Type.Object({ page: Type.Number() }) },
+  handler: injected([], (request) => typeOf(request.query.page).is<number>())
+})
 
 const zod = app.withTypeProvider<ZodTypeProvider>()
-zod.post('/:id', { schema: { params: z.object({ id: z.coerce.number() }), response: { 200: z.object({ state: z.enum(['new', 'paid']) }) } } }, injected([Orders], async (request, reply, orders) => {
+zod.post('/:id', {
+  schema: {
+    params: z.object({ id: z.coerce.number() }),
+    response: { 200: z.object({ state: z.enum(['new', 'paid']) }) }
+  }
+}, injected([Orders], async (request, reply, orders) => {
   typeOf(request.params).is<{ id: number }>()
   typeOf(orders).is<Orders>()
   typeOf(request.params.name) // TS2339 Property 'name' does not exist
   return { state: 'paid' as const }
 }))
-zod.route({ method: 'POST', url: '/', schema: { body: z.object({ note: z.string() }) }, handler: injected([], (request) => typeOf(request.body).is<{ note: string }>()) })
+zod.route({
+  method: 'POST',
+  url: '/',
+  schema: { body: z.object({ note: z.string() }) },
+  handler: injected([], (request) => typeOf(request.body).is<{ note: string }>())
+})
 
 export const routes: FastifyPluginAsync = async (instance) => {
   instance.register(diPlugin, [shop])
