@@ -20,7 +20,12 @@ function witness () {
     seen[url] = requestContext.get('user' as never)
     if (Object.keys(seen).length === USERS) complete.resolve()
   }
-  const module = (binder) => binder.bind(Lease).toFactory([REQUEST], ({ url }) => url).in(Scopes.request).onDispose(note)
+  const module = (binder) =>
+    binder
+      .bind(Lease)
+      .toFactory([REQUEST], ({ url }) => url)
+      .in(Scopes.request)
+      .onDispose(note)
   return { note, module, seen: () => within(complete, 'every request').then(() => seen) }
 }
 
@@ -30,14 +35,26 @@ const ownUsers = Object.fromEntries(paths.map((path) => [path, path]))
 function meeting () {
   const full = deferred()
   let count = 0
-  return Object.assign(() => { if (++count === USERS) full.resolve(); return full }, { full })
+  return Object.assign(
+    () => {
+      if (++count === USERS) full.resolve()
+      return full
+    },
+    { full }
+  )
 }
 
 testEachFastify(t, 'a disposer sees its own user when many requests end together', async (t, Fastify) => {
   const { module, seen } = witness()
   const meet = meeting()
   const app = Fastify().register(fastifyRequestContext, withUser).register(diPlugin, [module])
-  app.get('/:user', injected([Lease], async () => { await meet(); return 'ok' }))
+  app.get(
+    '/:user',
+    injected([Lease], async () => {
+      await meet()
+      return 'ok'
+    })
+  )
   await Promise.all(paths.map((path) => app.inject(path)))
   t.strictSame(await seen(), ownUsers)
 })
@@ -46,11 +63,14 @@ testEachFastify(t, 'an abort listener sees its own user when one connection carr
   const { note, seen } = witness()
   const meet = meeting()
   const app = Fastify().register(diPlugin).register(fastifyRequestContext, withUser)
-  app.get('/:user', injected([ABORT_SIGNAL], async (request, _reply, signal) => {
-    signal.addEventListener('abort', () => note(request.url))
-    await meet()
-    await seen()
-  }))
+  app.get(
+    '/:user',
+    injected([ABORT_SIGNAL], async (request, _reply, signal) => {
+      signal.addEventListener('abort', () => note(request.url))
+      await meet()
+      await seen()
+    })
+  )
   await app.listen({ port: 0, host: '127.0.0.1' })
   const { socket } = await new Client(app, new Probe(false)).connect()
   socket.write(paths.map((path) => wire({ path, keepAlive: true })).join(''))

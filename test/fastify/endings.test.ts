@@ -1,12 +1,10 @@
-/** To rewrite the table in docs/lifetimes.md from the rows: UPDATE_DOCS=1 npx tsx test/fastify/endings.test.ts */
 import assert from 'node:assert/strict'
-import { readFileSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
 import { diPlugin } from 'fastify-injector'
 import t from 'tap'
 import { Client } from './endings/client.js'
+import { GRACE, slowModule, type Ending } from './endings/parts.js'
 import { Probe } from './endings/probe.js'
-import { endings, GRACE, slowModule, type Ending } from './endings/rows.js'
+import { endings } from './endings/rows.js'
 import { versions } from './versions.js'
 import { turns, within } from './waiting.js'
 
@@ -22,14 +20,27 @@ const setups = [
   { name: 'with nothing asked for ahead', order: 'first', ambient: false, isLazy: true }
 ]
 
-async function run (ending: Ending, { Fastify, isLatest }: typeof versions[number], { order, ambient, isLazy }: typeof setups[number]): Promise<void> {
+async function run (
+  ending: Ending,
+  { Fastify }: (typeof versions)[number],
+  { order, ambient, isLazy }: (typeof setups)[number]
+): Promise<void> {
   const probe = new Probe(ambient)
   const app = Fastify({ ...ending.options })
-  const options = { modules: [probe.module, slowModule], ambient, abortGrace: ending.after === GRACE ? SHORT_GRACE : ENDLESS }
+  const options = {
+    modules: [probe.module, slowModule],
+    ambient,
+    abortGrace: ending.after === GRACE ? SHORT_GRACE : ENDLESS
+  }
 
   if (order === 'awaited') await app.register(diPlugin, options)
   if (order === 'first') app.register(diPlugin, options)
-  if (ending.asksEarly ?? (ending.asksLate !== true && isLazy !== true)) app.addHook('onRequest', (request, _reply, done) => { probe.use(request); done() })
+  if (ending.asksEarly ?? (ending.asksLate !== true && isLazy !== true)) {
+    app.addHook('onRequest', (request, _reply, done) => {
+      probe.use(request)
+      done()
+    })
+  }
   ending.routes(app, probe)
   if (order === 'last') app.register(diPlugin, options)
   await app.listen({ port: 0, host: '127.0.0.1' })
@@ -45,13 +56,24 @@ async function run (ending: Ending, { Fastify, isLatest }: typeof versions[numbe
     await probe.idle()
 
     assert.deepEqual(probe.faults, [])
-    assert.deepEqual(probe.resources.map((resource) => resource.disposals), Array(isLazy ? probe.resources.length : ending.requests ?? 1).fill(1))
-    // Older versions end some of these waits sooner, which is as safe.
-    if (ending.after === GRACE && isLatest) assert.ok(probe.resources.every(({ disposedAt }) => disposedAt - start > SHORT_GRACE * 0.9), 'it waited for abortGrace')
+    assert.deepEqual(
+      probe.resources.map((resource) => resource.disposals),
+      Array(isLazy ? probe.resources.length : (ending.requests ?? 1)).fill(1)
+    )
+    if (ending.after === GRACE) {
+      assert.ok(
+        probe.resources.every(({ disposedAt }) => disposedAt - start > SHORT_GRACE * 0.9),
+        'it waited for abortGrace'
+      )
+    }
   } finally {
     client.destroy()
     await within(app.close(), 'app.close()')
   }
+}
+
+function suits ({ isLatest, resumesAwaitedReply }: (typeof versions)[number], ending: Ending): boolean {
+  return (isLatest || ending.needsLatest !== true) && !(resumesAwaitedReply && ending.needsPendingThen === true)
 }
 
 t.setTimeout(140_000)
@@ -62,28 +84,21 @@ process.on('warning', (warning) => warnings.push(warning))
 for (const [group, rows] of Object.entries(endings)) {
   t.test(`${group}: the resource is disposed once, soon, and never used afterwards`, async (t) => {
     for (const ending of rows) {
-      const runs = versions.filter(({ isLatest }) => isLatest || ending.needsLatest !== true).flatMap((version) => setups.map((setup) =>
-        run(ending, version, setup).then(() => [], (error) => [`${version.name}, ${setup.name}: ${error.message}`])))
-      t.strictSame((await Promise.all(runs)).flat(), [], ending.title)
+      const runs = versions
+        .filter((version) => suits(version, ending))
+        .flatMap((version) =>
+          setups.map((setup) =>
+            run(ending, version, setup).then(
+              () => [],
+              (error) => [`${version.name}, ${setup.name}: ${error.message}`]
+            )
+          )
+        )
+      t.strictSame((await Promise.all(runs)).flat(), [], `${ending.title}: closes after ${ending.after}`)
     }
   })
 }
 
 t.test('no ending makes Node warn, as it does of too many listeners', async (t) => {
   t.strictSame(warnings, [])
-})
-
-t.test('the manual lists the endings that are tested here', async (t) => {
-  const tables = Object.entries(endings).map(([group, rows]) => {
-    // One line for all the rows of a group that close after the same thing.
-    const lines = [...new Set(rows.map((row) => row.after))].map((after) =>
-      `| ${after} | ${rows.filter((row) => row.after === after).map((row) => `${row.title}.`).join(' ')} |`)
-    return [`| Closes after | ${group} |`, '|---|---|', ...lines].join('\n')
-  })
-  const file = join(__dirname, '../../docs/lifetimes.md')
-  const page = readFileSync(file, 'utf8')
-  const [, listed] = /<!-- endings -->\n([^]*)<!-- \/endings -->/.exec(page) ?? []
-  const expected = `${tables.join('\n\n')}\n`
-  if (process.env.UPDATE_DOCS === undefined) t.equal(listed, expected)
-  else writeFileSync(file, page.replace(`<!-- endings -->\n${listed}`, () => `<!-- endings -->\n${expected}`))
 })

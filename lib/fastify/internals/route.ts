@@ -9,20 +9,21 @@ import { findSymbol, readHidden } from './symbols.js'
 export type AppFunction = (this: unknown, ...args: unknown[]) => unknown
 
 const hookNames = [
-  'onRequest', 'preParsing', 'preValidation', 'preHandler', 'preSerialization', 'onSend', 'onResponse', 'onError', 'onTimeout', 'onRequestAbort'
+  'onRequest', 'preParsing', 'preValidation', 'preHandler', 'preSerialization', 'onSend', 'onResponse', 'onError',
+  'onTimeout', 'onRequestAbort'
 ] as const
 
-/** The part that a function plays in a request. */
-export type Role = typeof hookNames[number] | 'handler' | 'errorHandler' | 'parser'
+/** Where in a route a function stands. */
+export type Place = typeof hookNames[number] | 'handler' | 'errorHandler' | 'parser'
 
 /** Gives the function to call in place of `fn`. It may be given its own result again. */
-export type Wrap = (fn: AppFunction, role: Role) => AppFunction
+export type Wrap = (fn: AppFunction, place: Place) => AppFunction
 
 interface ErrorHandlerLink { func: AppFunction }
 
 type RouteContext = Record<typeof hookNames[number], AppFunction[] | null> & {
   server?: object
-  schema?: Partial<Record<'querystring' | 'params' | 'headers', unknown>>
+  schema?: Partial<Record<'body' | 'querystring' | 'params' | 'headers', unknown>>
   handler: AppFunction
   errorHandler: ErrorHandlerLink
   contentTypeParser: { customParsers: Map<string, { fn: AppFunction }> }
@@ -47,10 +48,15 @@ function isRouteContext (value: unknown): value is RouteContext {
     hookNames.every((name) => context[name] === null || Array.isArray(context[name]))
 }
 
-/** Wraps every function that a request to this route can reach, those behind `callNotFound` too. False if it cannot. */
-export function wrapRoute (context: object, wrap: Wrap): boolean {
+/** A route's context, and the one that `callNotFound` puts in its place. */
+function withNotFound (context: object): unknown[] {
   const notFound = readHidden(context, 'fastify.404ContextKey')
-  const contexts = notFound === null ? [context] : [context, notFound]
+  return notFound === null ? [context] : [context, notFound]
+}
+
+/** Wraps every function that a request to this route can reach, behind `callNotFound` too. False if it cannot. */
+export function wrapRoute (context: object, wrap: Wrap): boolean {
+  const contexts = withNotFound(context)
   if (!contexts.every(isRouteContext)) return false
 
   for (const each of contexts) {
@@ -69,26 +75,58 @@ export function hasLateHooks (context: object): boolean {
   return (onResponse ?? onRequestAbort ?? onTimeout) !== null
 }
 
-/** Fastify binds each hook to its instance. One that needs no `this` can refuse, and so be recognised in a route's lists. */
+/** Whether a wrapped route has a schema for any part of the request. */
+export function validates (context: object): boolean {
+  const { body, querystring, params, headers } = (context as RouteContext).schema ?? {}
+  return (body ?? querystring ?? params ?? headers) !== undefined
+}
+
+/** Whether `self` is the `this` that Fastify gives a handler. `request.routeOptions.handler` gets another. */
+export function isCalledByFastify (self: unknown): boolean {
+  return (self as Partial<RouteContext> | undefined)?.contentTypeParser !== undefined
+}
+
+/** Whether `setReplySerializer` applies to the route. */
+export function hasReplySerializer (context: object): boolean {
+  return typeof readHidden(context, 'fastify.replySerializerDefault') === 'function'
+}
+
+/** Makes `hook` the last `onSend` hook of a wrapped route, even for a request that is running the others now. */
+export function appendOnSend (context: object, hook: AppFunction): void {
+  for (const each of withNotFound(context) as RouteContext[]) {
+    each.onSend ??= []
+    if (!each.onSend.includes(hook)) each.onSend.push(hook)
+  }
+}
+
+/** Fastify binds each hook to its instance. One that refuses can be recognised in a route's lists. */
 export function stayUnbound<Hook extends Function> (hook: Hook): Hook {
   return Object.defineProperty(hook, 'bind', { value: () => hook })
 }
 
-/** Takes `hook` off a wrapped route if it is the only `onRequest` hook, and no parser or validator can run before the route's own functions. False if it stays. */
-export function dropLoneHook (context: object, hook: Function, method: unknown): boolean {
+/**
+ * Takes `hook` off a wrapped route if it comes first, and another wrapped function would always be first in its place.
+ * It is not, if a parser or an async validator can keep the request waiting before then.
+ */
+export function dropFirstHook (context: object, hook: Function, method: unknown): boolean {
   const route = context as RouteContext
-  const methods = readHidden(route.server ?? {}, 'fastify.acceptedHTTPMethods') as { bodyless?: Set<unknown> } | undefined
-  const isBodyless = methods?.bodyless?.has(method) === true
-  // A validator may be async, and shutdown must know of the request meanwhile.
-  const validates = (route.schema?.querystring ?? route.schema?.params ?? route.schema?.headers) !== undefined
-  if (!isBodyless || validates || route.onRequestAbort !== null || route.onRequest?.length !== 1 || route.onRequest[0] !== hook) return false
-  route.onRequest = null
+  const [first, ...others] = route.onRequest ?? []
+  if (first !== hook) return false
+
+  const mayWait = !isBodyless(route, method) || validates(route) || route.onRequestAbort !== null
+  if (others.length === 0 && mayWait) return false
+  route.onRequest = others.length === 0 ? null : others
   return true
 }
 
-// The chain is copied, because instance.errorHandler shows its links. The last is Fastify's own, and process-wide.
+function isBodyless ({ server = {} }: RouteContext, method: unknown): boolean {
+  const methods = readHidden(server, 'fastify.acceptedHTTPMethods') as { bodyless?: Set<unknown> } | undefined
+  return methods?.bodyless?.has(method) === true
+}
+
+// The chain is copied, because instance.errorHandler shows its links, and the last is shared by the whole process.
 function wrapErrorHandlers (link: ErrorHandlerLink, wrap: Wrap): ErrorHandlerLink {
   const next: Partial<ErrorHandlerLink> | null = Object.getPrototypeOf(link)
-  if (typeof next?.func !== 'function') return link
-  return Object.assign(Object.create(wrapErrorHandlers(next as ErrorHandlerLink, wrap)), { func: wrap(link.func, 'errorHandler') })
+  const parent = typeof next?.func === 'function' ? wrapErrorHandlers(next as ErrorHandlerLink, wrap) : next
+  return Object.assign(Object.create(parent), link, { func: wrap(link.func, 'errorHandler') })
 }

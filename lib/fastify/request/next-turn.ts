@@ -5,5 +5,5 @@ import { scheduler } from 'node:timers/promises'
  * and would swallow the call. They leave `scheduler.yield` alone.
  */
 export function onNextTurn (callback: () => void): void {
-  scheduler.yield().then(callback)
+  void scheduler.yield().then(callback)
 }

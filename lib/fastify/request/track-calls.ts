@@ -1,86 +1,102 @@
-/** Wraps a function of the application so that its request knows while it is in flight. It keeps its style and its `this`. */
-import type { FastifyReply } from 'fastify'
-import type { Wait } from './ending.js'
-import type { AppFunction, Role } from '../internals/route.js'
-import { lifetimeOf, type Lifetime, type TrackedRequest } from './lifetime.js'
-import { trackPayload } from './track-payload.js'
-import { isThenable, TrackedThenable } from './tracked-thenable.js'
-
-interface Signature {
-  readonly requestAt: number
-  /** A handler has no callback. */
-  readonly doneAt: number | undefined
-  /** What ends it, if it returns no promise. Whatever can answer the request may do so and never call back. */
-  readonly until: 'done' | 'send'
-}
-
-const signatures: Record<Role, Signature> = {
-  onRequest: { requestAt: 0, doneAt: 2, until: 'send' },
-  preParsing: { requestAt: 0, doneAt: 3, until: 'send' },
-  parser: { requestAt: 0, doneAt: 2, until: 'done' },
-  preValidation: { requestAt: 0, doneAt: 2, until: 'send' },
-  preHandler: { requestAt: 0, doneAt: 2, until: 'send' },
-  handler: { requestAt: 0, doneAt: undefined, until: 'send' },
-  errorHandler: { requestAt: 1, doneAt: undefined, until: 'send' },
-  preSerialization: { requestAt: 0, doneAt: 3, until: 'done' },
-  onSend: { requestAt: 0, doneAt: 3, until: 'done' },
-  onError: { requestAt: 0, doneAt: 3, until: 'done' },
-  onResponse: { requestAt: 0, doneAt: 2, until: 'done' },
-  onTimeout: { requestAt: 0, doneAt: 2, until: 'done' },
-  onRequestAbort: { requestAt: 0, doneAt: 1, until: 'done' }
-}
+/** Wraps a function of the application so that its request knows while it runs. It keeps its style and its `this`. */
+import type { FastifyReply, FastifyRequest } from 'fastify'
+import { isCalledByFastify, type AppFunction } from '../internals/route.js'
+import type { Wait } from './activity.js'
+import { idleWaitFor } from './await-reply.js'
+import { isThenable, type Thenable } from './continuation.js'
+import { invoke } from './invoke.js'
+import { kBegin, trackerOf, type TrackedRequest } from './request-keys.js'
+import { roles, type Role, type RoleName } from './roles.js'
+import type { RequestTracker } from './tracker.js'
 
 // Routes share parsers, and hook lists with their 404 handlers.
 const wrappers = new WeakSet<AppFunction>()
 
-export function trackCalls (fn: AppFunction, role: Role): AppFunction {
+export function trackCalls (fn: AppFunction, name: RoleName): AppFunction {
   if (wrappers.has(fn)) return fn
-  const { requestAt, doneAt, until } = signatures[role]
-  const givesPayload = role === 'onSend'
-  const getsReply = role !== 'parser' && role !== 'onRequestAbort'
+  const role = roles[name]
+  // An async function that takes no `done` ends with its promise, which spares it a callback of ours.
+  const isAsync = fn.constructor.name === 'AsyncFunction' && fn.length < role.arity
+  const run = role.takesDone && !isAsync ? runWithCallback : runPlainly
 
-  function tracked (this: unknown, ...args: unknown[]): unknown {
-    const lifetime = lifetimeOf(args[requestAt] as TrackedRequest, getsReply ? args[requestAt + 1] as FastifyReply : undefined)
-    if (lifetime === undefined) return fn.apply(this, args)
-    if (role === 'handler') lifetime.handlerStarted = true
+  function tracked (this: unknown, a: unknown, b: unknown, c: unknown, d: unknown): unknown {
+    const tracker = findTracker(role, a, b, c)
+    if (tracker === undefined) return invoke(fn, this, arguments.length, a, b, c, d)
+    if (role === roles.handler && !isCalledByFastify(this)) return runForApplication(tracker, fn, this, a, b)
 
-    const callback = doneAt === undefined ? undefined : trackCallback(lifetime, args, doneAt, givesPayload)
-    const sends = lifetime.sends
-    lifetime.enter()
+    tracker.noteStart(role)
+    if (role === roles.onSend) tracker.trackPayload(c)
+    tracker.enter()
     try {
-      const result = lifetime.apply(fn, this, args)
-      if (isThenable(result)) return new TrackedThenable(lifetime, result, givesPayload)
-      const hasEnded = callback === undefined ? result !== undefined : callback.wasCalled
-      if (!hasEnded && (until === 'done' || lifetime.sends === sends)) {
-        const wait = lifetime.follow().wait(until === 'send' && lifetime.timedOut && role !== 'errorHandler' ? 'late send' : until)
-        if (callback !== undefined) callback.wait = wait
-      }
-      return result
+      return run(tracker, role, fn, this, a, b, c, d)
     } finally {
-      lifetime.leave()
+      tracker.leave()
     }
   }
 
   // printRoutes shows the names of hooks.
-  Object.defineProperty(tracked, 'name', { value: fn.name })
+  Object.defineProperties(tracked, { name: { value: fn.name }, length: { value: fn.length } })
   wrappers.add(tracked)
   return tracked
 }
 
-interface CallbackState {
-  wasCalled: boolean
-  wait: Wait | undefined
+/** Gives `undefined` outside a registration, which may share a 404 handler or a parser with one. */
+function findTracker (role: Role, a: unknown, b: unknown, c: unknown): RequestTracker | undefined {
+  if (role === roles.errorHandler) return trackerWithReply(b as FastifyRequest, c as FastifyReply)
+  if (role === roles.trailer) return trackerWithReply((a as FastifyReply).request, a as FastifyReply)
+  if (role === roles.parser || role === roles.onRequestAbort) return trackerOf(a as FastifyRequest)
+  return trackerWithReply(a as FastifyRequest, b as FastifyReply)
 }
 
-/** Replaces `done` among the arguments. */
-function trackCallback (lifetime: Lifetime, args: unknown[], doneAt: number, givesPayload: boolean): CallbackState {
-  const state: CallbackState = { wasCalled: false, wait: undefined }
-  const done = args[doneAt] as AppFunction
-  args[doneAt] = (error: unknown, payload: unknown) => {
-    state.wasCalled = true
-    if (state.wait !== undefined) lifetime.follow().endWait(state.wait)
-    if (givesPayload) trackPayload(lifetime, payload)
-    return lifetime.step(done, undefined, error, payload)
+function trackerWithReply (request: TrackedRequest | undefined, reply: FastifyReply): RequestTracker | undefined {
+  const tracker = trackerOf(request)
+  return tracker?.reply === undefined ? request?.[kBegin]?.(reply) : tracker
+}
+
+/** Runs a handler, or an async hook. */
+function runPlainly (
+  tracker: RequestTracker, role: Role, fn: AppFunction, self: unknown, a: unknown, b: unknown, c: unknown, d: unknown
+): unknown {
+  const { sends } = tracker
+  const result = tracker.call(fn, self, role.arity, a, b, c, d)
+  if (isThenable(result)) return trackThenable(tracker, role, result, sends)
+  if (result === undefined && tracker.sends === sends) tracker.waitFor(role)
+  return result
+}
+
+/** Runs a hook or a parser that may call `done`, or return a promise. */
+function runWithCallback (
+  tracker: RequestTracker, role: Role, fn: AppFunction, self: unknown, a: unknown, b: unknown, c: unknown, d: unknown
+): unknown {
+  const { sends } = tracker
+  const { arity } = role
+  const next = (arity === 2 ? b : arity === 3 ? c : d) as AppFunction
+  let isDone = false
+  let wait: Wait | undefined
+
+  function done (error: unknown, result: unknown): unknown {
+    isDone = true
+    if (wait !== undefined) tracker.activity.endWait(wait)
+    tracker.noteResult(role, result)
+    return tracker.proceed(role, sends, next, error, result)
   }
-  return state
+
+  const result = tracker.call(fn, self, arity, a, arity === 2 ? done : b, arity === 3 ? done : c, done)
+  if (isThenable(result)) return trackThenable(tracker, role, result, sends)
+  const hasAnswered = role.mayAnswer && tracker.sends !== sends
+  if (!isDone && !hasAnswered) wait = tracker.waitFor(role)
+  return result
+}
+
+function trackThenable (tracker: RequestTracker, role: Role, result: Thenable, sendsAtStart: number): Thenable {
+  return tracker.trackPromise(result === tracker.reply ? idleWaitFor(tracker) : result, role, sendsAtStart)
+}
+
+/** Runs `request.routeOptions.handler`. Its caller gets a real promise, and owes no reply on its behalf. */
+function runForApplication (tracker: RequestTracker, fn: AppFunction, self: unknown, a: unknown, b: unknown): unknown {
+  const result = tracker.step(fn, self, 2, a, b)
+  if (!(result instanceof Promise)) return result
+  return new Promise((resolve, reject) => {
+    tracker.trackPromise(result, roles.directCall, tracker.sends).then(resolve, reject)
+  })
 }

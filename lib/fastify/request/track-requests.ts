@@ -1,85 +1,86 @@
-/** Gives each request of an instance its `Lifetime`, and `request.injector`. */
+/** Gives each request of an instance its tracker, and `request.injector`. */
 import type { FastifyInstance, FastifyReply, FastifyRequest, HookHandlerDoneFunction } from 'fastify'
-import { createContextReader, dropLoneHook, hasLateHooks, stayUnbound, wrapRoute, type AppFunction, type Role } from '../internals/route.js'
-import { kBegin, kLifetime, Lifetime, type TrackedRequest } from './lifetime.js'
-import { precedeHooks } from '../internals/instance.js'
+import { hookLists } from '../internals/instance.js'
+import {
+  createContextReader, dropFirstHook, stayUnbound, wrapRoute, type AppFunction, type Place
+} from '../internals/route.js'
 import { registrationOf, type Registration } from '../registrations.js'
+import { warnOfUnknownFastify } from './log.js'
+import { kBegin, kTracker, type TrackedRequest } from './request-keys.js'
 import { trackCalls } from './track-calls.js'
 import { trackReply } from './track-reply.js'
-
-interface Route {
-  readonly registration: Registration
-  /** Whether its functions are wrapped. */
-  readonly isSeen: boolean
-  /** Whether the first of them to run begins the lifetime. That spares a route with no other hook the cost of running a list of them. */
-  readonly isHookless: boolean
-  readonly hasLateHooks: boolean
-}
+import { TrackedRoute } from './tracked-route.js'
+import { RequestTracker } from './tracker.js'
 
 export function trackRequests (instance: FastifyInstance): void {
   const contextOf = createContextReader()
-  const routes = new WeakMap<object, Route>()
+  const routes = new WeakMap<object, TrackedRoute>()
   let hasWarned = false
 
-  function routeOf (request: FastifyRequest): Route {
+  function routeOf (request: FastifyRequest): TrackedRoute {
     const context = contextOf(request)
     return (context && routes.get(context)) ?? addRoute(request, context)
   }
 
-  function addRoute (request: FastifyRequest, context: object | undefined): Route {
-    const registration = registrationOf(request.server) as Registration
-    const isSeen = runsFirst && context !== undefined && wrapRoute(context, wrap)
-    const isHookless = isSeen && !registration.container.ambient && dropLoneHook(context, provideReply, request.routeOptions.method)
-    const route = { registration, isSeen, isHookless, hasLateHooks: isSeen && hasLateHooks(context) }
+  function addRoute (request: FastifyRequest, context: object | undefined): TrackedRoute {
+    const isWrapped = runsFirst && context !== undefined && wrapRoute(context, wrap)
+    const route = new TrackedRoute(registrationOf(request.server) as Registration, isWrapped ? context : undefined)
     if (context !== undefined) routes.set(context, route)
-    if (!isSeen && !hasWarned) {
-      hasWarned = true
-      instance.log.warn(`fastify-injector cannot see when handlers end in Fastify ${instance.version}, so it closes each request's injector abortGrace after the response`)
-    }
+    // The first wrapped function can begin the tracking itself, which spares each later request a hook.
+    if (isWrapped && !route.isAmbient) dropFirstHook(context, beginRequest, request.routeOptions.method)
+    if (!isWrapped && !hasWarned) warnOfUnknownFastify(instance.log, instance.version)
+    hasWarned ||= !isWrapped
     return route
   }
 
-  function wrap (fn: AppFunction, role: Role): AppFunction {
-    return fn === provideReply || fn === beforeOtherHooks ? fn : trackCalls(fn, role)
+  function wrap (fn: AppFunction, place: Place): AppFunction {
+    return fn === beginRequest || fn === beforeOtherHooks ? fn : trackCalls(fn, place)
   }
 
-  function begin (request: TrackedRequest, reply: FastifyReply | undefined, route = routeOf(request)): Lifetime {
-    let lifetime = request[kLifetime]
-    if (lifetime === undefined || lifetime === null) {
-      lifetime = request[kLifetime] = new Lifetime(route.registration, request)
-      lifetime.attach(reply)
-      if (route.hasLateHooks) lifetime.follow()
-      if (!route.isSeen) lifetime.follow().wait(() => false)
-    } else if (reply !== undefined && lifetime.reply === undefined) {
-      lifetime.attach(reply)
+  function begin (request: TrackedRequest, reply: FastifyReply | undefined): RequestTracker {
+    const tracker = request[kTracker] ??= new RequestTracker(routeOf(request), request)
+    if (tracker.reply !== undefined) return tracker
+    if (reply === undefined) {
+      tracker.ensureWatcher()
+    } else {
+      tracker.attach(reply)
+      trackReply(reply)
     }
-    if (reply !== undefined && lifetime.send === undefined) trackReply(lifetime, reply)
-    return lifetime
+    return tracker
   }
 
   function beforeOtherHooks (request: FastifyRequest, reply: FastifyReply, done: HookHandlerDoneFunction): void {
-    begin(request, reply).step(done, undefined)
+    begin(request, reply).step(done, undefined, 0)
   }
 
-  function provideReply (request: FastifyRequest, reply: FastifyReply, done: HookHandlerDoneFunction): void {
-    const route = routeOf(request)
-    // The hook is gone for the route's later requests, and its first should take the same way.
-    if (route.isHookless) return done()
-    begin(request, reply, route).seedReply().step(done, undefined)
+  function beginRequest (request: FastifyRequest, reply: FastifyReply, done: HookHandlerDoneFunction): void {
+    begin(request, reply).seedReply().step(done, undefined, 0)
   }
 
-  // A hook that was added earlier may use the injector, answer the request or stall, all before ours has its turn.
-  const runsFirst = precedeHooks(instance, 'onRequest', stayUnbound(beforeOtherHooks))
-  instance.addHook('onRequest', stayUnbound(provideReply))
-  if (!runsFirst) instance.addHook('onResponse', provideReply)
+  const runsFirst = insertHooks(instance, stayUnbound(beforeOtherHooks), stayUnbound(beginRequest))
+  if (!runsFirst) instance.addHook('onRequest', beginRequest).addHook('onResponse', beginRequest)
 
-  instance.decorateRequest(kLifetime, null)
-  instance.decorateRequest(kBegin, function (reply: FastifyReply): Lifetime {
+  instance.decorateRequest(kTracker, null)
+  instance.decorateRequest(kBegin, function (reply: FastifyReply): RequestTracker {
     return begin(this, reply).seedReply()
   })
   instance.decorateRequest('injector', {
     getter (this: TrackedRequest) {
-      return (this[kLifetime] ?? begin(this, undefined)).openScope().injector
+      return (this[kTracker] ?? begin(this, undefined)).openScope().injector
     }
   })
+}
+
+/**
+ * Adds `last` to the `onRequest` hooks so far, and `first` ahead of them, since they may use the injector, answer the
+ * request or stall. It does without `addHook`, which tracers replace to make a span of each hook. False if it cannot.
+ */
+function insertHooks (instance: FastifyInstance, first: Function, last: Function): boolean {
+  const lists = hookLists(instance, 'onRequest')
+  if (lists === undefined) return false
+  for (const list of lists) {
+    if (list.length > 0) list.unshift(first)
+    list.push(last)
+  }
+  return true
 }

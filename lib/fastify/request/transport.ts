@@ -1,4 +1,4 @@
-/** Sees the end of the connection or stream that carries one response. No hook of Fastify's fires on every such end. */
+/** Sees the end of the connection or stream that carries a response. No hook of Fastify's fires on every such end. */
 import type { EventEmitter } from 'node:events'
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { ServerHttp2Stream } from 'node:http2'
@@ -35,7 +35,7 @@ function tellWatchers (this: EventEmitter): void {
   watchers.get(this)?.forEach((onEnd) => onEnd())
 }
 
-/** Gives a function that stops watching. All the requests on a connection share one listener, or Node would warn of a leak. */
+/** Gives a function that stops watching. A connection's requests share one listener, or Node would warn of a leak. */
 export function watchConnection (request: RawRequest, onEnd: () => void): () => void {
   const carrier: EventEmitter | undefined = carrierOf(request)
   if (typeof carrier?.off !== 'function') return () => {}
@@ -51,23 +51,31 @@ export function watchConnection (request: RawRequest, onEnd: () => void): () => 
   }
 }
 
-/** Whether the whole response went out. It holds only at the moment that the transport ends. */
-export function wasDelivered (request: RawRequest, response: ServerResponse): boolean {
-  if (!response.writableEnded) return false
-  // A large body may still have been queued when the client left.
-  return request.httpVersionMajor === 2 ? !request.stream?.rstCode : !request.socket?.errored
+/** Whether the connection has been cut, by either side. It holds only at the moment that the response ends. */
+export function isCut (request: RawRequest): boolean {
+  return request.httpVersionMajor === 2 ? hasFailed(request) : request.socket?.destroyed === true
 }
 
-/** Whether the response is sure to close, and to show afterwards that it has: it is HTTP/1, and has a real socket to itself. */
+/** Whether the connection has ended in an error, as it does if the client leaves while a large body is queued. */
+export function hasFailed (request: RawRequest): boolean {
+  return Boolean(request.httpVersionMajor === 2 ? request.stream?.rstCode : request.socket?.errored)
+}
+
+/** Whether the response is sure to close, and to show that it has: it is HTTP/1, with a real socket to itself. */
 export function isPlainTransport (request: RawRequest, response: ServerResponse): boolean {
   return request.httpVersionMajor === 1 && response.socket instanceof Socket && response.closed === false
 }
 
-/** Whether anyone else waits for a `close` event, and so may be about to run. `ours` is how many listeners are not theirs. */
+/** Whether anyone else waits for a `close` event, and so may be about to run. `ours` of the listeners are our own. */
 export function hasCloseListeners (request: RawRequest, response: ServerResponse, ours: number): boolean {
   // A short cut past two slow lookups: the only event that anyone listens for is the response's `finish`.
   if ((request as Counted)._eventsCount === 0 && (response as Counted)._eventsCount === 1) return false
   return response.listenerCount('close') > ours || (request.listenerCount?.('close') ?? 0) > 0
+}
+
+/** Whether a stream is piped into the response, or something that pipes streams is listening to it. */
+export function mayBePiped (response: ServerResponse): boolean {
+  return (response as Counted)._eventsCount !== 1 && response.listenerCount('close') > 0
 }
 
 interface Counted { readonly _eventsCount?: number }

@@ -5,11 +5,27 @@ import net, { type AddressInfo, type Socket } from 'node:net'
 import type { FastifyInstance } from 'fastify'
 import type { Probe } from './probe.js'
 
-export interface Message { method?: string, path?: string, type?: string, body?: string, length?: number, keepAlive?: boolean }
+export interface Message {
+  method?: string
+  path?: string
+  type?: string
+  body?: string
+  length?: number
+  keepAlive?: boolean
+}
 
 export function wire ({ method, path = '/', type, body, length, keepAlive = false }: Message = {}): string {
-  const headers = [`${method ?? (body === undefined ? 'GET' : 'POST')} ${path} HTTP/1.1`, 'host: localhost', `connection: ${keepAlive ? 'keep-alive' : 'close'}`]
-  if (body !== undefined) headers.push(`content-type: ${type ?? 'application/json'}`, `content-length: ${length ?? Buffer.byteLength(body)}`)
+  const headers = [
+    `${method ?? (body === undefined ? 'GET' : 'POST')} ${path} HTTP/1.1`,
+    'host: localhost',
+    `connection: ${keepAlive ? 'keep-alive' : 'close'}`
+  ]
+  if (body !== undefined) {
+    headers.push(
+      `content-type: ${type ?? 'application/json'}`,
+      `content-length: ${length ?? Buffer.byteLength(body)}`
+    )
+  }
   return `${headers.join('\r\n')}\r\n\r\n${body ?? ''}`
 }
 
@@ -19,19 +35,27 @@ function closed (emitter): Promise<void> {
 
 export class Client {
   readonly port: number
-  private readonly open: Array<{ destroy (): void }> = []
+  private readonly open: Array<{ destroy(): void }> = []
 
-  constructor (readonly app: FastifyInstance, readonly probe: Probe) {
+  constructor (
+    readonly app: FastifyInstance,
+    readonly probe: Probe
+  ) {
     this.port = (app.server.address() as AddressInfo).port
   }
 
   async connect () {
     const accepted = once(this.app.server, 'connection')
-    const socket = net.connect(this.port, '127.0.0.1').setEncoding('latin1').on('error', () => {})
+    const socket = net
+      .connect(this.port, '127.0.0.1')
+      .setEncoding('latin1')
+      .on('error', () => {})
     this.open.push(socket)
     let text = ''
-    socket.on('data', (chunk) => { text += chunk })
-    const [serverSide] = await accepted as [Socket]
+    socket.on('data', (chunk) => {
+      text += chunk
+    })
+    const [serverSide] = (await accepted) as [Socket]
     return {
       socket,
       serverSide,
@@ -63,8 +87,13 @@ export class Client {
   async overHttp2 (act: 'finish' | 'cancel' | 'destroy the session', method = 'GET'): Promise<number | undefined> {
     const session = http2.connect(`http://127.0.0.1:${this.port}`).on('error', () => {})
     this.open.push(session)
-    const seenToClose = new Promise((resolve) => this.app.server.prependOnceListener('stream', (stream) => resolve(closed(stream))))
-    const stream = session.request({ ':path': '/', ':method': method }).on('error', () => {}).resume()
+    const seenToClose = new Promise((resolve) =>
+      this.app.server.prependOnceListener('stream', (stream) => resolve(closed(stream)))
+    )
+    const stream = session
+      .request({ ':path': '/', ':method': method })
+      .on('error', () => {})
+      .resume()
 
     let status
     if (act === 'finish') {

@@ -21,11 +21,15 @@ export class Probe {
   constructor (private readonly ambient: boolean) {}
 
   module = (binder) => {
-    binder.bind(Resource).toFactory([], () => this.resources[this.resources.push(new Resource()) - 1]).in(Scopes.request).onDispose((resource) => {
-      resource.disposals++
-      resource.disposedAt = performance.now()
-      resource.disposed.resolve()
-    })
+    binder
+      .bind(Resource)
+      .toFactory([], () => this.resources[this.resources.push(new Resource()) - 1])
+      .in(Scopes.request)
+      .onDispose((resource) => {
+        resource.disposals++
+        resource.disposedAt = performance.now()
+        resource.disposed.resolve()
+      })
   }
 
   use = (request: FastifyRequest): void => {
@@ -38,7 +42,9 @@ export class Probe {
 
   /** For the start of a function that Fastify calls, where the ambient scope must be this request's. */
   enter = (request: FastifyRequest): void => {
-    if (this.ambient && currentInjector() !== request.injector) this.faults.push('the ambient injector is that of another request')
+    if (this.ambient && currentInjector() !== request.injector) {
+      this.faults.push('the ambient injector is that of another request')
+    }
   }
 
   /** Uses the resource before and after a while. */

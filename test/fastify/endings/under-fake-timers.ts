@@ -26,12 +26,20 @@ async function build () {
   const { diPlugin, injected, Scopes } = require('fastify-injector')
   class Lease {
     static inject = []
-    static scope = Scopes.request
-    ;[Symbol.dispose] () { console.log('disposed') }
+    static scope = Scopes.request;
+    [Symbol.dispose] () {
+      console.log('disposed')
+    }
   }
   const app = Fastify().register(diPlugin, { closeTimeout: 1_000_000 })
-  app.get('/plain', injected([Lease], async () => 'ok'))
-  app.get('/stream', injected([Lease], async (_request, reply) => reply.send(Readable.from(['a', 'b']))))
+  app.get(
+    '/plain',
+    injected([Lease], async () => 'ok')
+  )
+  app.get(
+    '/stream',
+    injected([Lease], async (_request, reply) => reply.send(Readable.from(['a', 'b'])))
+  )
   await app.ready()
   return { app }
 }

@@ -1,0 +1,30 @@
+/** What the plugin knows of the insides of a reply. */
+import type { FastifyReply } from 'fastify'
+import type { AppFunction } from './route.js'
+import { findSymbol } from './symbols.js'
+
+type Trailers = Record<string, AppFunction | undefined>
+
+/** Stands for a symbol that this version of Fastify lacks. Nothing is kept under it. */
+const kMissing = Symbol('missing')
+
+/** Reads the replies of one installed copy of Fastify. */
+export class ReplyReader {
+  private readonly kTrailers: symbol
+  private readonly kSerializer: symbol
+
+  constructor (sample: FastifyReply) {
+    this.kTrailers = findSymbol(sample, 'fastify.reply.trailers') ?? kMissing
+    this.kSerializer = findSymbol(sample, 'fastify.reply.serializer') ?? kMissing
+  }
+
+  /** The functions that were given to `reply.trailer`. */
+  trailersOf (reply: FastifyReply): Trailers | undefined {
+    return (reply as unknown as Record<symbol, Trailers | null>)[this.kTrailers] ?? undefined
+  }
+
+  /** Whether `reply.serializer` has been called. */
+  hasSerializer (reply: FastifyReply): boolean {
+    return typeof (reply as unknown as Record<symbol, unknown>)[this.kSerializer] === 'function'
+  }
+}

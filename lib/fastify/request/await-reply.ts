@@ -1,0 +1,58 @@
+/** Waits for a reply on a function's behalf, so that its pending promise is not taken for work. */
+import type { FastifyReply } from 'fastify'
+import type { Thenable } from './continuation.js'
+import { isWritten, withSentMask } from './sent-mask.js'
+import type { RequestTracker } from './tracker.js'
+
+interface Caller {
+  /** Whether it is known to do nothing else meanwhile. */
+  readonly isIdle: boolean
+  /** Whether it must not go on unless `reply.sent` is true. Older Fastify also calls back when the client leaves. */
+  readonly needsSent?: boolean
+  readonly fulfilled: () => void
+  readonly rejected: ((error: Error) => void) | undefined
+}
+
+export function awaitReply (tracker: RequestTracker, { isIdle, needsSent, fulfilled, rejected }: Caller): void {
+  const { activity } = tracker
+  const reply = tracker.reply as FastifyReply
+  const waiter = { isIdle, resume: () => resume(fulfilled) }
+
+  function resume (callback: () => void): void {
+    if (needsSent === true && !reply.sent) return
+    if (activity.endAwaitingReply(waiter)) tracker.step(callback, undefined, 0)
+  }
+
+  tracker.ensureWatcher()
+  tracker.enter()
+  try {
+    // To wait for a reply that no one has sent is to say that a callback will send it.
+    if (tracker.needsAnswer) activity.beginWait('send')
+    activity.beginAwaitingReply(waiter)
+    const fail = rejected && ((error: Error) => resume(() => rejected(error)))
+    withSentMask(reply, false, () => tracker.replyThen?.call(reply, waiter.resume, fail))
+  } finally {
+    tracker.leave()
+  }
+}
+
+/** Settles as `await reply` does, for a caller that does nothing else meanwhile. */
+export function untilSent (tracker: RequestTracker, reply: FastifyReply): Promise<void> {
+  if (isWritten(reply)) return Promise.resolve()
+  return new Promise((resolve, reject) => awaitReply(tracker, { isIdle: true, fulfilled: resolve, rejected: reject }))
+}
+
+/** For a hook that has called `send`. It resolves only once `reply.sent` is true, and so perhaps never. */
+export function untilWritten (tracker: RequestTracker, reply: FastifyReply): Promise<void> {
+  if (isWritten(reply)) return Promise.resolve()
+  return new Promise((resolve) => {
+    awaitReply(tracker, { isIdle: true, needsSent: true, fulfilled: resolve, rejected: undefined })
+  })
+}
+
+/** Stands for a reply that a function has returned outright, and so with no work of its own left. */
+export function idleWaitFor (tracker: RequestTracker): Thenable {
+  const reply = tracker.reply as FastifyReply
+  if (isWritten(reply)) return reply
+  return { then: (fulfilled, rejected) => awaitReply(tracker, { isIdle: true, fulfilled, rejected }) }
+}

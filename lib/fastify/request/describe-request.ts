@@ -1,0 +1,36 @@
+import type { FastifyRequest } from 'fastify'
+import type { RequestTracker } from './tracker.js'
+import type { TransportState } from './transport-state.js'
+import type { RequestState } from './verdict.js'
+
+/** Gathers what the verdict needs to know. */
+export function describeRequest (tracker: RequestTracker, transport: TransportState): RequestState {
+  const { activity, route } = tracker
+  return {
+    isTransportOpen: transport.state === 'open',
+    isAnswered: transport.isResponseEnded || isWebSocket(tracker),
+    promises: activity.promises,
+    awaitingReply: activity.awaitingReply,
+    mayWorkBesideReply: activity.replyWaiters.some(({ isIdle }) => !isIdle),
+    callbacks: activity.countWaits('done') + activity.countWaits('late send'),
+    senders: activity.countWaits('send'),
+    streams: activity.streams?.countAtWork() ?? 0,
+    mayBeValidating: route.validates && isBeforeValidationEnds(tracker),
+    isUntracked: !route.isWrapped
+  }
+}
+
+function isWebSocket ({ request, reply }: RequestTracker): boolean {
+  return reply?.sent === true && request.headers.upgrade?.toLowerCase() === 'websocket'
+}
+
+// A validator is not told its request, so no wrapper could count it. It shows as a gap between two phases.
+function isBeforeValidationEnds ({ phase, sends, request, reply }: RequestTracker): boolean {
+  if (sends > 0 || reply === undefined || reply.sent) return false
+  return phase === 'received' || (phase === 'receiving' && !announcesBody(request))
+}
+
+/** An aborted request stalls for good before a body that never comes. */
+function announcesBody ({ headers, method }: FastifyRequest): boolean {
+  return headers['content-type'] !== undefined && method !== 'GET' && method !== 'HEAD'
+}
