@@ -25,6 +25,13 @@ const SETUPS: Array<Setup & { title: string }> = [
     name: 'legacy',
     type: 'commonjs',
     options: { experimentalDecorators: true, emitDecoratorMetadata: true }
+  },
+  {
+    title: 'an application with @fastify/websocket',
+    name: 'websocket',
+    type: 'module',
+    options: {},
+    isApart: true
   }
 ]
 

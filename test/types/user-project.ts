@@ -11,6 +11,8 @@ export interface Setup {
   name: string
   type: 'module' | 'commonjs'
   options: ts.CompilerOptions
+  /** Whether to leave out the programs that name no setup. */
+  isApart?: boolean
 }
 
 const EVERY_SETUP: ts.CompilerOptions = {
@@ -47,11 +49,12 @@ export class UserProject {
   }
 
   /** Gives the diagnostics of each program by its file name, and those of the library's own declarations. */
-  compile (programs: string, { name, type, options }: Setup) {
+  compile (programs: string, { name, type, options, isApart = false }: Setup) {
     const folder = join(this.#folder, name)
     cpSync(programs, folder, { recursive: true })
     writeFileSync(join(folder, 'package.json'), JSON.stringify({ type }))
-    const files = readdirSync(programs).filter((file) => file.split('.').length === 2 || file.endsWith(`.${name}.ts`))
+    const isShared = (file: string) => file.split('.').length === 2
+    const files = readdirSync(programs).filter((file) => file.endsWith(`.${name}.ts`) || (isShared(file) && !isApart))
     const program = this.#program(files.map((file) => join(folder, file)), { ...EVERY_SETUP, ...options })
 
     const faultsIn = (file?: ts.SourceFile) =>

@@ -1,0 +1,43 @@
+/** @fastify/websocket adds overloads to every route method, so this file is compiled apart from the others. */
+import type { TypeBoxTypeProvider } from '@fastify/type-provider-typebox'
+import '@fastify/websocket'
+import Fastify, { type FastifyRequest } from 'fastify'
+import { injected } from 'fastify-injector'
+import { Type } from 'typebox'
+import type { WebSocket } from 'ws'
+import { Clock, Database } from './shop.js'
+import { typeOf } from './type-of.js'
+
+const app = Fastify()
+
+app.get('/', { websocket: true }, injected.websocket([Clock], (socket, request, clock) => {
+  typeOf(socket).is<WebSocket>()
+  typeOf(clock).is<Clock>()
+}))
+
+interface Room { Params: { room: string } }
+app.get<Room>('/:room', { websocket: true }, injected.websocket([], (socket, request) => {
+  typeOf(request.params.room).is<string>()
+}))
+
+export const apart = injected.websocket([Clock], async (socket: WebSocket, request: FastifyRequest<Room>, clock) => {
+  socket.send(`${request.params.room} ${clock.now()}`)
+})
+app.get('/:room', { websocket: true }, apart)
+
+app.route({
+  method: 'GET',
+  url: '/',
+  handler: injected([Clock], (request, reply, clock) => clock.now()),
+  wsHandler: injected.websocket([Clock], (socket, request, clock) => socket.send(clock.now()))
+})
+
+// An ordinary route keeps its inference beside the new overloads. With generics and no options it does not, because the
+// compiler first tries the handler as the options of a WebSocket route. There, the request must be annotated.
+app.get('/:room', injected([Database], (request: FastifyRequest<Room>, reply, db) => db.query(request.params.room)))
+app.withTypeProvider<TypeBoxTypeProvider>().get('/', {
+  schema: { querystring: Type.Object({ page: Type.Number() }) }
+}, injected([], (request) => typeOf(request.query.page).is<number>()))
+app.get<Room>('/:room', { bodyLimit: 1 }, injected([Database], (request, reply, db) => db.query(request.params.room)))
+
+injected.websocket([Clock], (socket, request, db: Database) => db) // TS2345 Property 'query' is missing
