@@ -12,9 +12,6 @@ export interface FaultText {
   readonly detail?: string
 }
 
-/** The former name of `FaultText`. */
-export type Problem = FaultText
-
 export function advice (text: FaultText, at: Locate): string {
   return at.hidesPlaces === true || text.detail === undefined ? text.fix : `${text.detail}\n${text.fix}`
 }

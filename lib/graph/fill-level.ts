@@ -117,6 +117,13 @@ class LevelFiller {
     append(level.contributions, key, { element: binding, node })
   }
 
+  #intercept (element: ElementOf<'interceptor'>): void {
+    const withSameFunction = this.#interceptors.get(element.intercept) ?? []
+    if (withSameFunction.some((other) => isSameInterceptor(other, element))) return
+    append(this.#interceptors, element.intercept, element)
+    this.level.interceptors.push(element)
+  }
+
   #enter (element: Element): void {
     const { linker, level } = this
     switch (element.type) {
@@ -146,9 +153,7 @@ class LevelFiller {
         level.settings.add(element)
         break
       case 'interceptor':
-        if (this.#interceptors.get(element.intercept)?.some((other) => isSameInterceptor(other, element)) === true) break
-        append(this.#interceptors, element.intercept, element)
-        level.interceptors.push(element)
+        this.#intercept(element)
         break
       case 'fallback':
         level.fallbacks.push(element)

@@ -50,7 +50,9 @@ t.test('a module runs anew for each injector, so two share nothing', async (t) =
 t.test('every module sees the stage, wherever it is installed', async (t) => {
   const seen: string[] = []
   const looks = () => ({ stage }) => { seen.push(stage) }
-  const root = await createInjector([looks(), override(looks()).with(looks()), privateModule(looks())], { stage: 'development', overrides: [looks()] })
+  const root = await createInjector(
+    [looks(), override(looks()).with(looks()), privateModule(looks())], { stage: 'development', overrides: [looks()] }
+  )
   await root.createChildInjector(looks())
   t.same(seen, Array(6).fill('development'))
 })
@@ -84,7 +86,9 @@ t.test('what cannot be a module is a fault that says why', async (t) => {
 
 t.test('a module that throws is one fault among the others, with its error as the cause', async (t) => {
   const cause = new Error('no such file')
-  const error = await failureOf(createInjector([function config () { throw cause }, (binder) => binder.requireBinding(Name)]))
+  const error = await failureOf(
+    createInjector([function config () { throw cause }, (binder) => binder.requireBinding(Name)])
+  )
   t.same(summaryOf(error), ['DI_INVALID_MODULE', 'DI_MISSING_BINDING Name'])
   t.equal(error.errors[0].cause, cause)
 })
@@ -102,7 +106,13 @@ t.test('a module that installs new copies of itself without end is a fault, not 
 t.test('a binder cannot be used after its module has returned', async (t) => {
   let kept, phrase
   await createInjector((binder) => { kept = binder; phrase = binder.bind(Name).toValue('a') })
-  for (const late of [() => kept.bind(Names), () => kept.install(adds('a')), () => kept.bindSettings({}), () => phrase.in(Scopes.singleton)]) {
+  const lateCalls = [
+    () => kept.bind(Names),
+    () => kept.install(adds('a')),
+    () => kept.bindSettings({}),
+    () => phrase.in(Scopes.singleton)
+  ]
+  for (const late of lateCalls) {
     t.throws(late, { code: 'DI_INVALID_MODULE' })
   }
 })
@@ -117,6 +127,11 @@ t.test('each call of the binder refuses wrong arguments with one fault, at its o
     [(b) => b.bind(Name).toChoice([], fine, {}), /at least one option/],
     [(b) => b.bind(Name).toChoice([], async () => 'a', { a: Names }), /an async function/],
     [(b) => b.bind(Name).toChoice(fine, { a: Names }), /instead of a list/],
+    [(b) => b.bind(Name).toValue('a').onReady('start'), /onReady\(\) .* a string instead of a function/],
+    [(b) => b.bind(Name).toValue('a').onStop(fine).onStop(fine), /onStop\(\) .* was called twice/],
+    [(b) => b.bind(Name).toValue('a').onStop(fine).in(Scopes.request), /onReady and onStop are for singletons/],
+    [(b) => b.bind(Name).toSeed().onCommit(), /onCommit\(\) .* undefined instead of a function/],
+    [(b) => b.bind(Name).toSeed().onRollback(fine).onRollback(fine), /onRollback\(\) .* was called twice/],
     [(b) => b.requestInjection(class {}), /use requestStaticInjection/],
     [(b) => b.requestStaticInjection({}), /use requestInjection/],
     [(b) => b.bindSettings(new Map()), /instead of an object of settings/],
@@ -144,7 +159,8 @@ t.test('two different bindings of a key are one fault, with each module and plac
   class Admin { configure (binder) { binder.bind(Name).toValue('b') } }
   const report = await reportOf([shop, Admin, { name: 'jobs', configure: binds(Name, 'c') }])
   t.match(report, /1 fault\.\n\n1\) DI_DUPLICATE_BINDING: Name is bound 3 times/)
-  t.match(report, /module shop \(.*install\.test\.ts:\d+\)\n.*module Admin \(.*install\.test\.ts:\d+\)\n.*module jobs \(.*wiring\.ts:\d+\)/)
+  t.match(report, /module shop \(.*install\.test\.ts:\d+\)\n.*module Admin /)
+  t.match(report, /module Admin \(.*install\.test\.ts:\d+\)\n.*module jobs \(.*wiring\.ts:\d+\)/)
 })
 
 t.test('bindings count once if they are identical, and are duplicates if any part differs', async (t) => {
@@ -157,7 +173,11 @@ t.test('bindings count once if they are identical, and are duplicates if any par
     (b) => b.asEagerSingleton(),
     (b) => b.onStart(make),
     (b) => b.onStart(remake),
+    (b) => b.onReady(make),
+    (b) => b.onStop(make),
     (b) => b.onDispose(make),
+    (b) => b.in(Scopes.request).onCommit(make),
+    (b) => b.in(Scopes.request).onRollback(make),
     (b) => b.toClass(Other),
     (b) => b.toClass(Other, [STAGE]),
     (b) => b.to(Other),
@@ -175,19 +195,27 @@ t.test('bindings count once if they are identical, and are duplicates if any par
   const wrong: string[] = []
   for (const [index, first] of phrases.entries()) {
     for (const second of phrases.slice(index)) {
-      const modules = [binds(named(Other, 'a'), 1), (binder) => first(binder.bind(Thing)), (binder) => second(binder.bind(Thing))]
+      const modules = [
+        binds(named(Other, 'a'), 1), (binder) => first(binder.bind(Thing)), (binder) => second(binder.bind(Thing))
+      ]
       const outcome = await createInjector(modules).then(() => 'boots', (error) => summaryOf(error).join())
-      if (outcome !== (first === second ? 'boots' : 'DI_DUPLICATE_BINDING Thing')) wrong.push(`${first} and ${second}: ${outcome}`)
+      if (outcome !== (first === second ? 'boots' : 'DI_DUPLICATE_BINDING Thing')) {
+        wrong.push(`${first} and ${second}: ${outcome}`)
+      }
     }
   }
   t.same(wrong, [])
-  t.same(await faultsOf([binds(Name, []), binds(Name, [])]), ['DI_DUPLICATE_BINDING Name'], 'values are compared by identity')
+  t.same(
+    await faultsOf([binds(Name, []), binds(Name, [])]), ['DI_DUPLICATE_BINDING Name'], 'values are compared by identity'
+  )
 })
 
 t.test('an identical eager binding is started once', async (t) => {
   let starts = 0
   const [Worker, start] = [service('Worker'), () => { starts++ }]
-  await createInjector([(binder) => binder.bind(Worker).onStart(start), (binder) => binder.bind(Worker).toClass(Worker).onStart(start)])
+  await createInjector(
+    [(binder) => binder.bind(Worker).onStart(start), (binder) => binder.bind(Worker).toClass(Worker).onStart(start)]
+  )
   t.equal(starts, 1)
 })
 
@@ -198,13 +226,20 @@ t.test('a built-in key can be bound only in an override', async (t) => {
 
 t.test('a cycle hides no other fault, whichever module comes first', async (t) => {
   const [Cache, Prices] = [token('Cache'), token('Prices')]
-  const modules = [users, (binder) => binder.bind(Cache).toFactory([Prices], () => 1).in(Scopes.singleton), (binder) => binder.bind(Prices).toFactory([User, Cache], () => 1)]
-  for (const order of orders(modules)) t.same((await failureOf(createInjector(order))).errors.map(({ code }) => code), ['DI_CYCLE', 'DI_SCOPE_MISMATCH'])
+  const modules = [
+    users,
+    (binder) => binder.bind(Cache).toFactory([Prices], () => 1).in(Scopes.singleton),
+    (binder) => binder.bind(Prices).toFactory([User, Cache], () => 1)
+  ]
+  for (const order of orders(modules)) {
+    t.same((await failureOf(createInjector(order))).errors.map(({ code }) => code), ['DI_CYCLE', 'DI_SCOPE_MISMATCH'])
+  }
 })
 
 t.test('the order of modules does not decide who is bound', async (t) => {
   const Greeter = service('Greeter', [Name])
-  for (const modules of orders([(binder) => binder.bind(Greeter), binds(Name, 'a'), (binder) => binder.decorate(Name, [], (name) => `${name}!`)])) {
+  const exclaims = (binder) => binder.decorate(Name, [], (name) => `${name}!`)
+  for (const modules of orders([(binder) => binder.bind(Greeter), binds(Name, 'a'), exclaims])) {
     t.same((await createInjector(modules)).get<any>(Greeter).got, ['a!'])
   }
 })

@@ -1,14 +1,15 @@
 import Fastify from 'fastify'
 import {
-  allOf, assisted, bound, boundFields, combine, createInjector, customScope, diPlugin, factoryOf, injected, mapOf, named, optional, override, privateModule,
-  Scopes, setting, token
+  allOf, assisted, bound, boundFields, combine, createInjector, customScope, diPlugin, factoryOf, injected, mapOf,
+  named, optional, override, privateModule, Scopes, setting, token
 } from 'fastify-injector'
 import t from 'tap'
-import { binds, failureOf, faultsOf, isShared, orders, reportOf, service, summaryOf, thrice } from './wiring.js'
+import {
+  binds, exposing, failureOf, faultsOf, isShared, orders, reportOf, service, summaryOf, thrice
+} from './wiring.js'
 
 const [A, B, C] = [token<any>('A'), token<any>('B'), token<any>('C')]
 const adds = (value, name?) => (binder) => binder.multibind(A, name).toValue(value)
-const exposing = (keys, ...modules) => privateModule((binder) => { binder.install(...modules); keys.forEach((key) => binder.expose(key)) })
 const derives = (key, from) => (binder) => binder.bind(key).toFactory([from], (value) => `from ${value}`)
 const unrelated = () => binds(token('Unrelated'), 0)
 
@@ -28,11 +29,14 @@ for (const [way, boot] of Object.entries(ways)) {
   t.test(way, async (t) => {
     await t.test('replaces a binding for all its dependents, and leaves the rest', async (t) => {
       const injector = await boot([binds(A, 'real'), derives(B, A), binds(C, 'kept')], [binds(A, 'fake')])
-      t.same(thrice(() => injector.call([A, B, C], (...values) => values)), Array(3).fill(['fake', 'from fake', 'kept']))
+      t.same(
+        thrice(() => injector.call([A, B, C], (...values) => values)), Array(3).fill(['fake', 'from fake', 'kept'])
+      )
     })
 
     await t.test('takes away the whole binding: its dependencies, scope and hooks', async (t) => {
-      const real = (binder) => binder.bind(A).toAsyncFactory([token('Missing')], () => 1).onStart(() => t.fail('started')).onDispose(() => t.fail('disposed'))
+      const real = (binder) => binder.bind(A).toAsyncFactory([token('Missing')], () => 1)
+        .onStart(() => t.fail('started')).onDispose(() => t.fail('disposed'))
       const injector = await boot([real], [(binder) => binder.bind(A).toFactory([], () => ({}))])
       t.notOk(isShared(thrice(() => injector.get(A))))
       await injector.close()
@@ -44,7 +48,9 @@ for (const [way, boot] of Object.entries(ways)) {
     })
 
     await t.test('adds to contributions, and replaces a named one in its place', async (t) => {
-      const injector = await boot([adds(1, 'one'), adds(2, 'two'), adds(3)], [adds(4), adds('fake', 'one'), adds(5, 'five')])
+      const injector = await boot(
+        [adds(1, 'one'), adds(2, 'two'), adds(3)], [adds(4), adds('fake', 'one'), adds(5, 'five')]
+      )
       t.same(injector.get(allOf(A)), ['fake', 2, 3, 4, 5])
       t.same([...injector.get(mapOf(A))], [['one', 'fake'], ['two', 2], ['five', 5]])
     })
@@ -56,13 +62,17 @@ for (const [way, boot] of Object.entries(ways)) {
         binder.convert(B, (value) => `${text} ${value}`)
         binder.bindScope(job, () => () => text)
       }
-      const injector = await boot([provide('real'), (binder) => binder.bind(A).toFactory([], () => 1).in(job)], [provide('fake')])
+      const injector = await boot(
+        [provide('real'), (binder) => binder.bind(A).toFactory([], () => 1).in(job)], [provide('fake')]
+      )
       t.same([injector.get(setting('URL', B)), injector.get(A)], ['fake fake', 'fake'])
     })
 
     await t.test("keeps the application's decorators around the fake, inside its own", async (t) => {
       const wraps = (text) => (binder) => binder.decorate(A, [], (inner) => `${text}(${inner})`)
-      t.equal((await boot([binds(A, 'real'), wraps('app')], [wraps('test'), binds(A, 'fake')])).get(A), 'test(app(fake))')
+      t.equal(
+        (await boot([binds(A, 'real'), wraps('app')], [wraps('test'), binds(A, 'fake')])).get(A), 'test(app(fake))'
+      )
     })
 
     await t.test('does not excuse a duplicate on either side', async (t) => {
@@ -84,13 +94,17 @@ for (const [way, boot] of Object.entries(ways)) {
       t.same(await faults([], [exposing([B], binds(B, 2))]), ['DI_UNUSED_OVERRIDE B'])
       const { message } = await failureOf(boot([binds(A, 1)], [binds(token('A'), 2)]))
       t.match(message, /override of A \(.*wiring\.ts:\d+\) replaces nothing.*A different key with the same name/s)
-      t.match((await failureOf(boot([binds(named(A, 'main'), 1)], [binds(A, 2)]))).message, /Did you mean named\(A, 'main'\)/)
+      t.match(
+        (await failureOf(boot([binds(named(A, 'main'), 1)], [binds(A, 2)]))).message, /Did you mean named\(A, 'main'\)/
+      )
     })
 
     await t.test('is no fault where it is of a declared class, or anything needs it', async (t) => {
       const Clock = service('Clock')
       t.equal((await boot([], [binds(Clock, 'fake')])).get(Clock), 'fake')
-      for (const dependency of [B, optional(B)]) t.equal((await boot([derives(A, dependency)], [binds(B, 'b')])).get(A), 'from b')
+      for (const dependency of [B, optional(B)]) {
+        t.equal((await boot([derives(A, dependency)], [binds(B, 'b')])).get(A), 'from b')
+      }
       t.equal((await boot([derives(A, B)], [exposing([B], binds(B, 'b'))])).get(A), 'from b')
     })
 
@@ -107,11 +121,15 @@ for (const [way, boot] of Object.entries(ways)) {
           t.same((await boot(modules, [fake])).call([A, B], (...values) => values), ['fake', 'from fake'])
         }
       }
-      t.equal((await boot([binds(A, 'real')], [exposing([A], derives(A, C), binds(C, 'hidden'))])).get(A), 'from hidden')
+      t.equal(
+        (await boot([binds(A, 'real')], [exposing([A], derives(A, C), binds(C, 'hidden'))])).get(A), 'from hidden'
+      )
     })
 
-    await t.test("replaces an exposed contribution in its place, and leaves a key's contributions exposed when it replaces the binding", async (t) => {
-      const injector = await boot([exposing([A], binds(A, 'real'), adds(1, 'one'), adds(2)), adds(3)], [binds(A, 'fake'), adds('fake', 'one')])
+    await t.test("replaces an exposed contribution in its place, and keeps its key's others exposed", async (t) => {
+      const injector = await boot(
+        [exposing([A], binds(A, 'real'), adds(1, 'one'), adds(2)), adds(3)], [binds(A, 'fake'), adds('fake', 'one')]
+      )
       t.same([injector.get(A), injector.get(allOf(A))], ['fake', ['fake', 2, 3]])
     })
 
@@ -154,7 +172,10 @@ t.test('a module that is also installed outside an override is not an unused one
 t.test('an override inside a private module leaves its exposures alone', async (t) => {
   const inner = (binder) => { binder.bind(A).toValue('real'); binder.expose(A) }
   t.equal((await createInjector(privateModule(override(inner).with(binds(A, 'fake'))))).get(A), 'fake')
-  t.equal((await createInjector(privateModule(override(binds(A, 'real')).with((binder: any) => binder.expose(A))))).get(A), 'real')
+  t.equal(
+    (await createInjector(privateModule(override(binds(A, 'real')).with((binder: any) => binder.expose(A))))).get(A),
+    'real'
+  )
 })
 
 t.test('an override runs its modules at boot, not when it is written', async (t) => {
@@ -176,11 +197,20 @@ t.test("a child's override is judged when the child is made, and cannot replace 
   t.equal((await root.createChildInjector(override(binds(B, 1)).with(binds(B, 2)))).get(B), 2)
 })
 
-t.test("the plugin's overrides reach a nested registration's bindings, exposures, named contributions and settings", async (t) => {
-  const overrides = [derives(A, C), binds(B, 'fake'), adds('fake', 'one'), (binder) => binder.bindSettings({ URL: 'fake' })]
-  const nested = [binds(A, 'real'), binds(C, 'nested'), exposing([B], binds(B, 'real')), adds('real', 'one'), override().with((binder) => binder.bindSettings({ URL: 'real' }))]
+t.test("the plugin's overrides reach nested bindings, exposures, named contributions and settings", async (t) => {
+  const overrides = [
+    derives(A, C), binds(B, 'fake'), adds('fake', 'one'), (binder) => binder.bindSettings({ URL: 'fake' })
+  ]
+  const nested = [
+    binds(A, 'real'),
+    binds(C, 'nested'),
+    exposing([B], binds(B, 'real')),
+    adds('real', 'one'),
+    override().with((binder) => binder.bindSettings({ URL: 'real' }))
+  ]
   const app = Fastify().register(diPlugin, { overrides }).register(async (child) => {
-    child.register(diPlugin, nested).get('/', async (request) => request.injector.call([A, B, allOf(A), setting('URL')], (...values) => values))
+    child.register(diPlugin, nested)
+    child.get('/', async (request) => request.injector.call([A, B, allOf(A), setting('URL')], (...values) => values))
   })
   t.same((await app.inject('/')).json(), ['from nested', 'fake', ['fake'], 'fake'])
 })
@@ -196,13 +226,17 @@ t.test("the plugin's override of a just-in-time class lives where its dependenci
   const app = Fastify().register(diPlugin, { overrides })
   for (const name of ['admin', 'api']) {
     app.register(async (child) => {
-      child.register(diPlugin, [binds(A, name)]).get(`/${name}`, injected([Guard, factoryOf(Report)], (_request, _reply, guard: any, make: any) => {
+      child.register(diPlugin, [binds(A, name)])
+      child.get(`/${name}`, injected([Guard, factoryOf(Report)], (_request, _reply, guard: any, make: any) => {
         seen.push(guard.got[1])
         return [guard.got[0], make(1).got]
       }))
     })
   }
-  t.same([(await app.inject('/admin')).json(), (await app.inject('/api')).json()], [['admin', [1, 'admin']], ['api', [1, 'api']]])
+  t.same(
+    [(await app.inject('/admin')).json(), (await app.inject('/api')).json()],
+    [['admin', [1, 'admin']], ['api', [1, 'api']]]
+  )
   t.ok(isShared([...seen, app.injector.get(Clock)]))
 })
 
@@ -212,20 +246,26 @@ t.test('boundFields binds each marked field to the value that it has at boot', a
   const fakes = new Fakes()
   const module = boundFields(fakes)
   fakes.a = 'changed'
-  const injector = await createInjector([binds(A, 'real'), binds(B, 'real'), derives(token('User'), C), binds(named(C, 'too'), 'real')], { overrides: [module] })
+  const injector = await createInjector(
+    [binds(A, 'real'), binds(B, 'real'), derives(token('User'), C), binds(named(C, 'too'), 'real')],
+    { overrides: [module] }
+  )
   t.same(injector.call([A, B, C, named(C, 'too')], (...values) => values), ['changed', undefined, 'getter', 'getter'])
 })
 
-t.test('boundFields reports an object with no marked field, and the line of a field that is unused or a duplicate', async (t) => {
+t.test('boundFields reports an object with no marked field, and the line of an unused or duplicate one', async (t) => {
   class Fakes { @bound(A) a = 1 }
   for (const holder of [{}, Fakes, undefined]) t.same(await faultsOf(boundFields(holder as any)), ['DI_INVALID_MODULE'])
   t.match(await reportOf([], { overrides: [boundFields(new Fakes())] }), /override of A \(.*overrides\.test\.ts:\d+\)/)
-  t.match(await reportOf([binds(A, 2), boundFields(new Fakes())]), /Again in the module Fakes \(.*overrides\.test\.ts:\d+\)/)
+  t.match(
+    await reportOf([binds(A, 2), boundFields(new Fakes())]), /Again in the module Fakes \(.*overrides\.test\.ts:\d+\)/
+  )
 })
 
 t.test('a fake that is a singleton is started and disposed like any other', async (t) => {
   const events: string[] = []
-  const fake = (binder) => binder.bind(A).toAsyncFactory([], async () => 'fake').in(Scopes.singleton).onDispose((value) => events.push(value))
+  const fake = (binder) => binder.bind(A).toAsyncFactory([], async () => 'fake').in(Scopes.singleton)
+    .onDispose((value) => events.push(value))
   const injector = await createInjector(binds(A, 'real'), { overrides: [fake] })
   t.equal(injector.get(A), 'fake')
   await injector.close()

@@ -1,9 +1,15 @@
 /** Short ways to write wiring, and to see what is wrong with it. */
-import { createInjector, CreationError, Scopes, token } from 'fastify-injector'
+import { createInjector, CreationError, privateModule, Scopes, token } from 'fastify-injector'
 import { pino } from 'pino'
 
 /** A module that binds one value. */
 export const binds = (key, value) => (binder) => binder.bind(key).toValue(value)
+
+/** A private module that installs the modules and exposes the keys. */
+export const exposing = (keys, ...modules) => privateModule((binder) => {
+  binder.install(...modules)
+  keys.forEach((key) => binder.expose(key))
+})
 
 /** A declared class that keeps its dependencies in `got`. */
 export function service (name: string, inject: unknown[] = [], scope?: unknown): any {

@@ -65,7 +65,8 @@ export class Overrides {
     if (this.#appOverrides === undefined) return
     const level = this.#appOverrides.root
     const mayBeAskedFor = ({ key, override }: Binding): boolean => override?.isUsed === true || isDeclaredClass(key)
-    for (const binding of this.#appOverrides.linkUnmatched(linker, mayBeAskedFor)) this.watch(linker, { binding, level })
+    const unmatched = this.#appOverrides.linkUnmatched(linker, mayBeAskedFor)
+    for (const binding of unmatched) this.watch(linker, { binding, level })
   }
 
   /**

@@ -6,7 +6,7 @@ import { nameOf } from '../../keys/key.js'
 import { everyElementIn, type Element, type ElementOf, type OverrideOrigin } from '../elements.js'
 import { idsOf, withoutRepeats } from './repeats.js'
 import { isSameBinding } from './same-binding.js'
-import { matchSlots, type Occupant, type Owner, type Slot } from './slots.js'
+import { matchSlots, mayFillSlot, type Occupant, type Owner, type Slot } from './slots.js'
 
 type Binding = ElementOf<'binding'>
 
@@ -22,7 +22,9 @@ export interface Overridden {
 }
 
 /** Applies the overrides. `isAppWide` says that they are the option `overrides` of the plugin's root. */
-export function applyOverrides (base: readonly Element[], overrides: readonly Element[], isAppWide = false): Overridden {
+export function applyOverrides (
+  base: readonly Element[], overrides: readonly Element[], isAppWide = false
+): Overridden {
   if (overrides.length === 0) return { elements: base, unmatched: [], hidden: [], faults: [] }
   const sides = separate(base, overrides)
   const marked = asOverrides(sides.overrides, deepestOverrideIn(sides.base) + 1, isAppWide)
@@ -33,11 +35,14 @@ export function applyOverrides (base: readonly Element[], overrides: readonly El
   return { elements, unmatched: edits.unmatched, hidden: edits.hidden, faults: edits.faults }
 }
 
-/** A module that both sides install belongs to the base, and at its top even if the base has it only in private. */
+/**
+ * A module that both sides install belongs to the base. If the base has it only in a private module, it comes out to
+ * the top, as it does when the enclosing modules install it. Its bindings must not replace themselves on the way.
+ */
 function separate (base: readonly Element[], overrides: readonly Element[]): Record<'base' | 'overrides', Element[]> {
   const atTop = idsOf(base)
   const anywhere = idsOf(everyElementIn(base))
-  const raised = overrides.filter(({ id }) => anywhere.has(id) && !atTop.has(id))
+  const raised = overrides.filter(mayFillSlot).filter(({ id }) => anywhere.has(id) && !atTop.has(id))
   for (const { id } of raised) atTop.add(id)
   return {
     base: withoutRepeats([...base, ...raised]),

@@ -54,6 +54,11 @@ export function matchSlots (base: readonly Element[], overrides: readonly Elemen
   return [...slots.values()].flatMap((ofSubject) => [...ofSubject.values()])
 }
 
+/** Whether the element is of a type that fills a slot, or that can expose one that does. */
+export function mayFillSlot ({ type }: Element): boolean {
+  return type === 'binding' || type === 'converter' || type === 'scope' || type === 'private'
+}
+
 /** All that fills a slot as the level of these elements sees it. */
 function * occupantsOf (elements: readonly Element[]): Generator<[SlotName, Occupant]> {
   for (const element of elements) {
