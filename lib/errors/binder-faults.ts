@@ -43,7 +43,7 @@ export function wrapperAsKey (kind: string): FaultText {
 const AWAIT_IN_A_DEPENDENCY = 'Bind what it awaits with toAsyncFactory, and list that key among its dependencies.'
 
 const INSTEAD_OF_ASYNC = {
-  factory: 'Its dependents would get a promise. Use toAsyncFactory, and they get the value.',
+  factory: 'Its dependents would get a promise. Use toAsyncFactory and a scope, and they get the value.',
   choice: AWAIT_IN_A_DEPENDENCY,
   decorator: AWAIT_IN_A_DEPENDENCY,
   converter: 'Settings are converted before anything starts. Await the rest in toAsyncFactory.',
