@@ -15,6 +15,12 @@ export function isAsyncFunction (value: unknown): boolean {
   return typeof value === 'function' && peek(value, Symbol.toStringTag) === 'AsyncFunction'
 }
 
+/** Whether the arguments after a call's last parameter say anything. Those that `forEach` and `map` add do not. */
+export function isSurplus (rest: readonly unknown[]): boolean {
+  const isFromForEach = rest.length === 2 && typeof rest[0] === 'number' && isArray(rest[1])
+  return !isFromForEach && rest.some((value) => value !== undefined)
+}
+
 /** Checks the arguments of one call of the binder. Each check that fails records its fault and gives false. */
 export class Arguments {
   constructor (

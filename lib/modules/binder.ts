@@ -42,7 +42,7 @@ export interface LifetimeBuilder<T> {
   onCommit (commit: (value: T) => unknown): LifetimeBuilder<T>
   /** Runs just before the object is disposed, unless it has committed. The binding must be request-scoped. */
   onRollback (rollback: (value: T) => unknown): LifetimeBuilder<T>
-  /** Runs when the owner closes, after the dependents' disposers. With no function, uses the object's dispose symbol. */
+  /** Runs when the owner closes, after the dependents' disposers. With no function, it uses the dispose symbol. */
   onDispose (dispose?: (value: T) => unknown): LifetimeBuilder<T>
 }
 

@@ -3,7 +3,7 @@ import { isArray } from '../errors/opaque.js'
 import type { Source } from '../errors/source.js'
 import { isClass, nameOf, type ClassKey, type Key } from '../keys/key.js'
 import { isScope, Scopes, whyNotAScope } from '../keys/scopes.js'
-import { Arguments } from './arguments.js'
+import { Arguments, isSurplus } from './arguments.js'
 import type { BindingDetails, LifecycleHook, Target } from './elements.js'
 import type { Recorder } from './recorder.js'
 
@@ -21,99 +21,104 @@ export class RecordingBuilder {
     this.#source = source
   }
 
-  to (dependency: unknown): this {
+  to (dependency: unknown, ...rest: unknown[]): this {
     // A contribution is not the key's binding, so it may link to that.
     const isCircular = dependency === this.#binding.key && this.#binding.role !== 'contribution'
-    return this.#target('to', (given) => isCircular ? given.refuse(LINK_TO_ITSELF) : { kind: 'link', dependency })
+    return this.#target('to', rest, (given) =>
+      isCircular ? given.refuse(LINK_TO_ITSELF) : { kind: 'link', dependency })
   }
 
-  toClass (type: unknown, dependencies?: unknown): this {
-    return this.#target('toClass', (given) =>
+  toClass (type: unknown, dependencies?: unknown, ...rest: unknown[]): this {
+    return this.#target('toClass', rest, (given) =>
       given.key(type) &&
       given.expect(isClass(type), type, EXPECTED.classToBuild) &&
       (dependencies === undefined || given.list(dependencies)) &&
       { kind: 'class', type: type as ClassKey, dependencies })
   }
 
-  toValue (value: unknown): this {
-    return this.#target('toValue', () => ({ kind: 'value', value }))
+  toValue (value: unknown, ...rest: unknown[]): this {
+    return this.#target('toValue', rest, () => ({ kind: 'value', value }))
   }
 
-  toFactory (dependencies: unknown, create: unknown): this {
-    return this.#target('toFactory', (given) =>
+  toFactory (dependencies: unknown, create: unknown, ...rest: unknown[]): this {
+    return this.#target('toFactory', rest, (given) =>
       given.list(dependencies) &&
       given.syncCallback(create, 'factory') &&
       { kind: 'factory', dependencies, create })
   }
 
-  toAsyncFactory (dependencies: unknown, create: unknown): this {
-    return this.#target('toAsyncFactory', (given) =>
+  toAsyncFactory (dependencies: unknown, create: unknown, ...rest: unknown[]): this {
+    return this.#target('toAsyncFactory', rest, (given) =>
       given.list(dependencies) &&
       given.callback(create) &&
       { kind: 'asyncFactory', dependencies, create })
   }
 
-  toProvider (dependency: unknown): this {
-    return this.#target('toProvider', () => ({ kind: 'provider', dependency }))
+  toProvider (dependency: unknown, ...rest: unknown[]): this {
+    return this.#target('toProvider', rest, () => ({ kind: 'provider', dependency }))
   }
 
-  toSeed (): this {
-    return this.#target('toSeed', () => ({ kind: 'seed' }))
+  toSeed (...rest: unknown[]): this {
+    return this.#target('toSeed', rest, () => ({ kind: 'seed' }))
   }
 
-  toChoice (dependencies: unknown, pick: unknown, options: object): this {
+  toChoice (dependencies: unknown, pick: unknown, options: object, ...rest: unknown[]): this {
     const isRecord = typeof options === 'object' && options !== null && !isArray(options)
     const names = isRecord ? Object.keys(options) : []
-    return this.#target('toChoice', (given) =>
+    return this.#target('toChoice', rest, (given) =>
       given.list(dependencies) &&
       given.syncCallback(pick, 'choice') &&
       given.expect(names.length > 0, options, EXPECTED.choiceOptions) &&
       { kind: 'choice', dependencies, pick, names, options: Object.values(options) })
   }
 
-  in (scope: unknown): this {
+  in (scope: unknown, ...rest: unknown[]): this {
+    this.#noteSurplus('in', rest)
     return this.#scope('in', scope)
   }
 
-  asEagerSingleton (): this {
+  asEagerSingleton (...rest: unknown[]): this {
+    this.#noteSurplus('asEagerSingleton', rest)
     return this.#eagerSingleton('asEagerSingleton')
   }
 
-  onStart (start: unknown): this {
-    return this.#hook('onStart', start).#eagerSingleton('onStart')
+  onStart (start: unknown, ...rest: unknown[]): this {
+    return this.#hook('onStart', start, rest).#eagerSingleton('onStart')
   }
 
-  onReady (ready: unknown): this {
-    return this.#hook('onReady', ready).#eagerSingleton('onReady')
+  onReady (ready: unknown, ...rest: unknown[]): this {
+    return this.#hook('onReady', ready, rest).#eagerSingleton('onReady')
   }
 
-  onStop (stop: unknown): this {
-    return this.#hook('onStop', stop).#eagerSingleton('onStop')
+  onStop (stop: unknown, ...rest: unknown[]): this {
+    return this.#hook('onStop', stop, rest).#eagerSingleton('onStop')
   }
 
-  onCommit (commit: unknown): this {
-    return this.#hook('onCommit', commit)
+  onCommit (commit: unknown, ...rest: unknown[]): this {
+    return this.#hook('onCommit', commit, rest)
   }
 
-  onRollback (rollback: unknown): this {
-    return this.#hook('onRollback', rollback)
+  onRollback (rollback: unknown, ...rest: unknown[]): this {
+    return this.#hook('onRollback', rollback, rest)
   }
 
-  onDispose (dispose?: unknown): this {
-    if (dispose !== undefined) return this.#hook('onDispose', dispose)
+  onDispose (dispose?: unknown, ...rest: unknown[]): this {
+    if (dispose !== undefined) return this.#hook('onDispose', dispose, rest)
     if (this.#isFirst(this.#arguments('onDispose'), this.#binding.onDispose)) this.#binding.onDispose = true
     return this
   }
 
-  #hook (hook: LifecycleHook, callback: unknown): this {
+  #hook (hook: LifecycleHook, callback: unknown, rest: readonly unknown[]): this {
     const given = this.#arguments(hook)
+    this.#noteSurplus(hook, rest)
     if (given.callback(callback) && this.#isFirst(given, this.#binding[hook])) this.#binding[hook] = callback
     return this
   }
 
   #eagerSingleton (method: string): this {
+    this.#scope(method, Scopes.singleton)
     this.#binding.eager = true
-    return this.#scope(method, Scopes.singleton)
+    return this
   }
 
   #arguments (method: string): Arguments {
@@ -122,12 +127,17 @@ export class RecordingBuilder {
     return new Arguments(this.#recorder, `${method}() on the binding of ${name}`, this.#source, name)
   }
 
+  #noteSurplus (method: string, rest: readonly unknown[]): void {
+    if (isSurplus(rest)) this.#binding.surplusIn ??= `${method}()`
+  }
+
   #isFirst (given: Arguments, earlier: unknown): boolean {
     return earlier === undefined || given.refuse(SECOND_HOOK)
   }
 
-  #target (method: string, read: (given: Arguments) => Target | false): this {
+  #target (method: string, rest: readonly unknown[], read: (given: Arguments) => Target | false): this {
     const given = this.#arguments(method)
+    this.#noteSurplus(method, rest)
     if (this.#binding.target === undefined) this.#binding.target = read(given) || INVALID
     else given.refuse(SECOND_TARGET)
     return this

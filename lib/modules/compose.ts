@@ -1,5 +1,6 @@
 /** Modules made of other modules. */
 import { captureSource, type Source } from '../errors/source.js'
+import { isSurplus } from './arguments.js'
 import type { Binder, Module, ModuleObject, PrivateBinder } from './binder.js'
 import type { Recorder } from './recorder.js'
 import { recorderOf } from './recording-binder.js'
@@ -35,7 +36,9 @@ export function override (...modules: Module[]): OverrideBuilder {
 }
 
 /** A module whose bindings are hidden, but for those that it exposes. Two of them can bind one key differently. */
-export function privateModule (module: Module<PrivateBinder>): ModuleObject {
+export function privateModule (module: Module<PrivateBinder>): ModuleObject
+export function privateModule (module: Module<PrivateBinder>, ...rest: unknown[]): ModuleObject {
   const source = captureSource(privateModule, 'privateModule()')
-  return ownModule('privateModule()', (recorder) => recorder.addPrivate(module, source))
+  const surplusIn = isSurplus(rest) ? 'privateModule()' : undefined
+  return ownModule('privateModule()', (recorder) => recorder.addPrivate(module, source, surplusIn))
 }

@@ -38,8 +38,14 @@ export const LIFECYCLE_HOOKS = ['onStart', 'onReady', 'onStop', 'onCommit', 'onR
 /** The name of one such method, which is also the field of the binding that holds its function. */
 export type LifecycleHook = typeof LIFECYCLE_HOOKS[number]
 
+/** What JavaScript lets a caller add to any call. */
+export interface Surplus {
+  /** The first call that was given more arguments than it takes, such as `expose()`. It is kept for a warning. */
+  surplusIn?: string | undefined
+}
+
 /** A `bind`, a `bindDefault` or a `multibind`. The calls that follow it fill in the fields that can be written. */
-export interface BindingDetails {
+export interface BindingDetails extends Surplus {
   readonly type: 'binding'
   readonly role: 'binding' | 'default' | 'contribution'
   readonly key: Key
@@ -100,7 +106,7 @@ export interface OverrideOrigin {
 }
 
 /** Where an element comes from. */
-export interface Provenance {
+export interface Provenance extends Surplus {
   /** The identity of the recorded call. It survives the copies that overrides and private modules make. */
   readonly id: symbol
   readonly source: Source
@@ -129,8 +135,9 @@ export function outranks ({ override: a }: Element, { override: b }: Element): b
  * Gives an equal pair for all that one line of one module records for one key. Two private modules each run a module
  * that both install, and a mistake in that module is still one fault.
  */
-export function causeOf ({ key, source }: ElementOf<'binding'>, aspect: string): [unknown, string] {
-  return [key, `${source.module} ${source.file}:${source.line} ${aspect}`]
+export function causeOf (element: Element, aspect: string): [unknown, string] {
+  const { module, file, line } = element.source
+  return ['key' in element ? element.key : element.type, `${module} ${file}:${line} ${aspect}`]
 }
 
 /** The elements and, after each private module, all that it holds. */

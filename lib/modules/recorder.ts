@@ -72,11 +72,11 @@ export class Recorder {
     })
   }
 
-  addPrivate (module: unknown, source: Source): void {
+  addPrivate (module: unknown, source: Source, surplusIn: string | undefined): void {
     const moduleRuns = new ModuleRuns(this.#moduleRuns)
     const installs = this.#run([module], 'privateModule()', source, moduleRuns)
     const name = nameOfModule(module)
-    this.#steps.push({ type: 'private', id: Symbol('private'), source, name, installs, moduleRuns })
+    this.#steps.push({ type: 'private', id: Symbol('private'), source, surplusIn, name, installs, moduleRuns })
   }
 
   report (fault: Fault): void {

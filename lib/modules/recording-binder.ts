@@ -6,7 +6,7 @@ import { isInstance, isPromise, peek } from '../errors/opaque.js'
 import { fromAnotherCopy, markAsOurs } from '../keys/copy.js'
 import { isClass, token } from '../keys/key.js'
 import { CustomScope } from '../keys/scopes.js'
-import { Arguments } from './arguments.js'
+import { Arguments, isSurplus } from './arguments.js'
 import type { Binder, Fallback, MethodMatcher, PrivateBinder, ScopeFunction } from './binder.js'
 import { RecordingBuilder } from './binding-builder.js'
 import type { BindingDetails, CallDetails } from './elements.js'
@@ -68,6 +68,11 @@ const PLAIN_CALLS: Readonly<Record<string, ReadCall>> = {
   expose: (given, [key]) => given.key(key) && { type: 'exposure', key }
 }
 
+/** How many arguments each takes, if that is not one. */
+const ARITIES: Readonly<Record<string, number>> = {
+  requireExplicitBindings: 0, bindSettings: Infinity, convert: 2, intercept: 3, decorate: 3, bindScope: 2
+}
+
 function isSettings (value: unknown): boolean {
   return typeof value === 'object' && value !== null && !isPromise(value) && peek(value, Symbol.iterator) === undefined
 }
@@ -87,7 +92,9 @@ export function createBinder (recorder: Recorder): PrivateBinder {
     binder[name] = function call (...values: unknown[]): void {
       const given = new Arguments(recorder, `${name}()`, recorder.locate(call))
       const details = read(given, values)
-      if (details !== false) recorder.add(details, given.source)
+      if (details === false) return
+      const element = recorder.add(details, given.source)
+      if (isSurplus(values.slice(ARITIES[name] ?? 1))) element.surplusIn = `${name}()`
     }
   }
   markAsOurs(binder)
@@ -95,17 +102,18 @@ export function createBinder (recorder: Recorder): PrivateBinder {
   return binder as unknown as PrivateBinder
 }
 
-type BindingMethod = (key: unknown, name?: unknown) => RecordingBuilder
+type BindingMethod = (key: unknown, ...rest: unknown[]) => RecordingBuilder
 
 function bindingMethod (recorder: Recorder, method: string, role: BindingDetails['role']): BindingMethod {
-  return function bind (key, givenName) {
+  return function bind (key, ...rest) {
     const given = new Arguments(recorder, `${method}()`, recorder.locate(bind))
-    const name = role === 'contribution' ? givenName as string | undefined : undefined
+    const name = role === 'contribution' ? rest.shift() as string | undefined : undefined
     const isName = name === undefined || typeof name === 'string'
     // The calls that follow a refused one still run, so they get an element that is recorded nowhere.
     const element: BindingDetails = given.key(key) && given.expect(isName, name, EXPECTED.contributionName)
       ? recorder.add({ type: 'binding', role, key, name }, given.source)
       : { type: 'binding', role, key: token('that key') }
+    if (isSurplus(rest)) element.surplusIn = `${method}()`
     return new RecordingBuilder(recorder, element, given.source)
   }
 }
