@@ -8,7 +8,8 @@ export function faultsAtBoot (graph: ModelGraph, injector: Place): Fault[] {
 }
 
 export function faultsUnder (entries: Node[]): Fault[] {
-  return reachable(entries).flatMap((node) => [...node.faults, ...cycle(node), ...scopeMismatch(node), ...asyncInCustomScope(node)])
+  const checks = [cycle, scopeMismatch, asyncInCustomScope, markerLostByLink]
+  return reachable(entries).flatMap((node) => [...node.faults, ...checks.flatMap((check) => check(node))])
 }
 
 /** An override does not excuse a duplicate among the bindings that it replaces. */
@@ -59,6 +60,20 @@ function asyncInCustomScope (node: Node): Fault[] {
   return node.deps
     .filter((dep) => mustWait(dep))
     .map((dep) => ({ code: 'DI_INVALID_BINDING', key: node.name, cause: node, culprit: dep.need }))
+}
+
+/** A marked class may not link to a factory, unless that is of a marked class too, or an override is on the way. */
+function markerLostByLink (node: Node): Fault[] {
+  if (node.kind !== 'link' || node.isOfMarkedClass !== true) return []
+  const passed = new Set([node])
+  for (const { kind, deps } of passed) {
+    if (['link', 'itself', 'forward', 'decorator'].includes(kind) && deps.length > 0) passed.add(deps[0])
+  }
+  const chain = [...passed]
+  const end = chain.at(-1)
+  const isOverridden = chain.some(({ statement }) => statement?.says === 'override')
+  if (!['factory', 'async', 'provided'].includes(end.kind) || end.isOfMarkedClass === true || isOverridden) return []
+  return [{ code: 'DI_INVALID_BINDING', key: node.name, cause: `${node.label}, linked`, culprit: node.statement }]
 }
 
 /** Mends a blueprint, one fault at a time, until it has no more than `left`. Random wiring is hardly ever sound by itself. */

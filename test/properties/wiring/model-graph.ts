@@ -24,6 +24,8 @@ export interface Node {
   statement?: Statement
   interceptors?: Statement[]
   isDisposable?: boolean
+  /** Whether its key is a class with a marked method. */
+  isOfMarkedClass?: boolean
   faults: Fault[]
 }
 
@@ -142,6 +144,7 @@ export class ModelGraph {
       const parts = { kind: to === 'own class' ? 'class' : to, name, label: to === 'own class' ? name : statement.label, place, scope, statement } as const
       return this.#once(statement, { ...parts, isDisposable: built.isDisposable }, (node) => {
         node.faults = faultsOfBinding(statement, declared?.isMarked === true).map((code, index) => ({ code, key: name, cause: `${statement.label}, ${index}`, culprit: statement }))
+        node.isOfMarkedClass = declared?.isMarked
         this.#link(node, built)
       })
     }
