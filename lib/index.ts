@@ -7,17 +7,22 @@ export type { InjectorOptions } from './runtime/base/options.js'
 
 export { named, token, type ClassKey, type Key, type Token } from './keys/key.js'
 export type { Assisted, Dependency, Provider, Resolved, ResolvedList, Wrapper } from './keys/dependency.js'
-export { allOf, assisted, factoryOf, fastifyDecorator, forward, mapOf, optional, provider, setting } from './keys/wrappers.js'
+export {
+  allOf, assisted, factoryOf, fastifyDecorator, forward, mapOf, optional, provider, setting
+} from './keys/wrappers.js'
 export { task, type TaskOptions } from './keys/task.js'
 export { customScope, Scopes, type CustomScope, type KeyedScope, type Scope } from './keys/scopes.js'
 export { keyedScope, type KeyedScopeOptions } from './keys/keyed-scope.js'
 export { ABORT_SIGNAL, FASTIFY, LOGGER, REPLY, REQUEST, STAGE, type Stage } from './keys/built-in-keys.js'
 
-export { inject, injectable, type InjectableDecorator, type InjectableOptions, type InjectDecorator } from './declare/decorators.js'
+export {
+  inject, injectable, type InjectableDecorator, type InjectableOptions, type InjectDecorator
+} from './declare/decorators.js'
 export { marker, type Marker, type MarkerDecorator } from './declare/marker.js'
 
 export type {
-  Binder, BindingBuilder, Fallback, LifetimeBuilder, MethodCall, MethodMatcher, Module, ModuleObject, PrivateBinder, ScopeFunction
+  Binder, BindingBuilder, Fallback, LifetimeBuilder, MethodCall, MethodMatcher, Module, ModuleObject,
+  PrivateBinder, ScopeFunction
 } from './modules/binder.js'
 export { combine, override, privateModule, type OverrideBuilder } from './modules/compose.js'
 export { provides, type ProvidesDecorator, type ProvidesOptions } from './modules/provides.js'

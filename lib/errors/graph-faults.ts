@@ -73,7 +73,7 @@ export type Absence = 'token' | 'explicit only' | 'fastify' | { readonly undecla
 function howToBind (name: string, absence: Absence): string {
   switch (absence) {
     case 'token':
-      return `Bind it in a module with binder.bind(${name}), or ask for optional(${name}).`
+      return `Bind it in a module, as with binder.bind(${name}).toValue(...), or ask for optional(${name}).`
     case 'explicit only':
       return `requireExplicitBindings() is on, so add binder.bind(${name}) to a module.`
     case 'fastify':

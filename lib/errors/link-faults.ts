@@ -18,7 +18,7 @@ export const SEED_AS_CONTRIBUTION: FaultText = {
 
 export const ASYNC_PROVIDER: FaultText = {
   what: 'has a provider whose get() is async',
-  fix: 'Its dependents would get a promise. Use toAsyncFactory([Provider], (provider) => provider.get()).'
+  fix: 'Its dependents would get a promise. Use toAsyncFactory([Provider], (provider) => provider.get()) and a scope.'
 }
 
 export function seedOutsideRequest (scope: string): FaultText {
@@ -174,7 +174,9 @@ export function unnamedSetting (given: unknown): FaultText {
 /** `name` is that of the type, if the type is a key. */
 export function noConverter (type: unknown, name: string | undefined): FaultText {
   return {
-    what: name === undefined ? `has ${describeType(type)} as its type` : `has the type ${name}, which no converter gives`,
+    what: name === undefined
+      ? `has ${describeType(type)} as its type`
+      : `has the type ${name}, which no converter gives`,
     fix: 'Use String, Number, Boolean, URL or a Standard Schema, or add binder.convert(Type, fn) to a module.'
   }
 }

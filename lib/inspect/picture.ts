@@ -134,11 +134,15 @@ function noteOf (node: GraphNode): string {
 
 function toArrow ({ from, to, via, async, option }: GraphEdge): Arrow {
   const isLazy = via.includes('provider') || via.includes('factoryOf') || via.includes('task')
-  const words = via.map((step) => step === 'scopeId' ? 'scope id' : step)
+  const words = [
+    option !== undefined && `option ${option}`,
+    ...via.map((step) => step === 'scopeId' ? 'scope id' : step),
+    async && 'async'
+  ]
   return {
     from: `n${from}`,
     to: `n${to}`,
     line: isLazy ? 'lazy' : via.includes('optional') ? 'optional' : async ? 'async' : 'plain',
-    label: printable([option !== undefined && `option ${option}`, ...words, async && 'async'].filter(Boolean).join(', '))
+    label: printable(words.filter(Boolean).join(', '))
   }
 }

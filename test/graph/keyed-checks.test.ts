@@ -51,13 +51,13 @@ t.test('a keyed object may hold its own id, and no other request object', async 
   t.strictSame(await codesWith(RegionId), ['DI_SCOPE_MISMATCH'])
   const Pool = service('Pool', [TenantId, service('Url', [TenantId, User])], perTenant)
   const { errors } = await failureOf(checked([groundwork, demands(Pool)]))
-  t.match(errors, [{ key: 'Pool', path: ['Pool', 'Url', 'User'], message: /in the scope tenant, would keep one request/ }])
+  t.match(errors, [{ key: 'Pool', path: ['Pool', 'Url', 'User'], message: /scope tenant, would keep one request/ }])
 })
 
 t.test('a transient that holds the id is fine for a keyed object, and still a fault for a singleton', async (t) => {
   const Url = service('Url', [TenantId])
-  const modules = [groundwork, demands(service('Pool', [Url], perTenant)), demands(service('Cache', [Url], 'singleton'))]
-  t.strictSame(await faultsOf(modules), ['DI_SCOPE_MISMATCH Cache'])
+  const holders = [service('Pool', [Url], perTenant), service('Cache', [Url], Scopes.singleton)]
+  t.strictSame(await faultsOf([groundwork, ...holders.map(demands)]), ['DI_SCOPE_MISMATCH Cache'])
 })
 
 t.test('the id may be a link, decorated or exposed, and a test may make it a value', async (t) => {
@@ -147,6 +147,8 @@ t.test('keyedScope checks its arguments, and has defaults', async (t) => {
   t.throws(() => make('', TenantId), { code: 'DI_INVALID_OPTION' })
   t.throws(() => make('tenant', 'TenantId'), { code: 'DI_INVALID_KEY' })
   t.throws(() => make('tenant', TenantId, { maxId: 5 }), { code: 'DI_INVALID_OPTION', message: /'maxIds'\?/ })
-  const bad = [null, 60, { idleTimeout: -1 }, { idleTimeout: NaN }, { idleTimeout: '60' }, { maxIds: 0 }, { maxIds: 1.5 }]
+  const bad = [
+    null, 60, { idleTimeout: -1 }, { idleTimeout: NaN }, { idleTimeout: '60' }, { maxIds: 0 }, { maxIds: 1.5 }
+  ]
   for (const options of bad) t.throws(() => make('tenant', TenantId, options), { code: 'DI_INVALID_OPTION' })
 })

@@ -5,7 +5,7 @@ import { failureOf, faultsOf, reportOf, service, User, users } from '../modules/
 
 const [Worker, Missing] = [token<any>('Worker'), token<any>('Missing')]
 const run = () => {}
-const worker = (...dependencies) => (binder) => binder.bind(Worker).toFactory(dependencies, () => ({})).asEagerSingleton()
+const worker = (...needs) => (binder) => binder.bind(Worker).toFactory(needs, () => ({})).asEagerSingleton()
 const checked = (modules) => createInjector(modules, { stage: 'tool' })
 
 t.test("a task's list is checked at boot, and optional() does not excuse it", async (t) => {

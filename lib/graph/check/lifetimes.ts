@@ -41,7 +41,7 @@ function findRequestLookUp (holder: Node): Node[] | undefined {
   return findChain(holder, 'reaches', (scope) => isChosenByRequest(scope) && scope !== holder.analysis.scope)
 }
 
-/** A shortest chain from the holder, through transients only, to a node in a wanted scope. Its own id is no such node. */
+/** A shortest chain from the holder through transients to a node in a wanted scope. It skips the holder's id. */
 function findChain (holder: Node, field: 'holds' | 'reaches', isWanted: (scope: Scope) => boolean): Node[] | undefined {
   const leadsOn = ({ analysis }: Node): boolean => analysis[field].size > 0 && [...analysis[field]].some(isWanted)
   if (!leadsOn(holder)) return undefined

@@ -1,4 +1,4 @@
-/** The nodes that stand in for a dependency that cannot be given, so that linking goes on and finds the other faults. */
+/** These nodes stand in for a dependency that cannot be given, so that linking goes on and finds other faults. */
 import { invalidKey, missingBinding, type Absence } from '../../errors/graph-faults.js'
 import type { FaultText } from '../../errors/module-faults.js'
 import { FASTIFY } from '../../keys/built-in-keys.js'

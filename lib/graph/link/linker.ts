@@ -32,6 +32,9 @@ export interface LinkRules {
   wasNeeded (override: Node): boolean
 }
 
+/** Says where the dependency at an index of a list is asked for, such as `parameter 2`. */
+type SiteOf = (index: number) => string | undefined
+
 const MAX_SUGGESTIONS = 50
 
 /** One attempt to add to the graph. It works through a queue and never recurses, so no chain can overflow the stack. */
@@ -74,7 +77,7 @@ export class Linker {
   }
 
   /** Gives the node an edge for each dependency, as `level` sees them. */
-  addEdges (node: Node, level: Level, dependencies: readonly unknown[], siteOf: (index: number) => string | undefined): void {
+  addEdges (node: Node, level: Level, dependencies: readonly unknown[], siteOf: SiteOf): void {
     for (const [index, dependency] of dependencies.entries()) {
       node.edges.push({ node: this.resolve(dependency, { node, level }), site: siteOf(index) })
     }

@@ -25,7 +25,7 @@ export function suggestionsFor (linker: Linker, key: Key, level: Level): Lookali
     []
 }
 
-/** The injectors that `level` does not see, as far as this attempt knows them. At `ready` it has all that have routes. */
+/** The injectors of this attempt that `level` does not see. At `ready`, that is each other one that has a route. */
 function otherRegistrations (linker: Linker, level: Level): Level[] {
   const asking = new Set(linker.roots.map((node) => node.level))
   const known = new Set([...asking].flatMap((other) => other.chain))

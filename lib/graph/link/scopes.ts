@@ -43,7 +43,7 @@ export function finishLinking (linker: Linker): void {
   }
 }
 
-/** Follows links and decorators to the node that states a scope. `known` has the answers for the nodes passed before. */
+/** Follows links and decorators to the node that states a scope. `known` remembers the answers so far. */
 function keyedScopeBehind (start: Node, known: Map<Node, KeyedScope | undefined>): KeyedScope | undefined {
   const passed = new Set<Node>()
   let node = start

@@ -13,9 +13,12 @@ export interface Contribution {
   readonly element: ElementOf<'binding'>
 }
 
-/** What one injector, or one private module, binds. It sees its ancestors, and they do not see it. */
+/**
+ * The tables of what one injector, or one private module, binds. A level sees its ancestors, and they do not see it.
+ * A new table that linking reads must also be named in `lookupsAnsweredBy`, in link/reuse.ts.
+ */
 export class Level {
-  /** From the root down to itself. */
+  /** The levels from the root down to this one. */
   readonly chain: readonly Level[]
   readonly depth: number
   /** The level of the injector that it belongs to, which is itself unless it is private. */
@@ -35,7 +38,7 @@ export class Level {
   /** The nodes of `requireBinding` and `requestInjection`, and of the routes that were checked. */
   readonly consumers: Node[] = []
 
-  /** The classes that a module names in `to`, which may be built though they declare nothing. */
+  /** The classes that a module names in `to`, which may be built even if they declare nothing. */
   readonly linkedClasses = new Set<unknown>()
   /** The objects and classes whose members are filled at boot. */
   readonly injected = new Set<object>()
@@ -71,7 +74,7 @@ export class Level {
     return undefined
   }
 
-  /** Itself and its private modules, however deep. */
+  /** This level and those of its private modules, however deeply they nest. */
   withPrivates (): Level[] {
     return [this, ...this.privates.flatMap((level) => level.withPrivates())]
   }

@@ -114,7 +114,7 @@ export class Node {
   /** The wrapper that asked for it, if it has no key. */
   wrapper: Wrapper | undefined
 
-  /** The scope that its binding or its class states. `'of target'` takes that of its first edge, as a decorator does. */
+  /** The scope that its binding or class states. With `'of target'` it takes its first edge's, as decorators do. */
   statedScope: Scope | 'of target' = Scopes.transient
   /** The function that `bindScope` gave the stated scope. */
   statedScopeFunction: ScopeFunction | undefined

@@ -19,6 +19,7 @@ import { inBinding, refuse } from '../model/refuse.js'
 import { linkClass, linkParameters } from './class-nodes.js'
 
 type Binding = ElementOf<'binding'>
+type ClassTarget = Extract<Target, { kind: 'class' }>
 
 /** The node of a `bind`, a `bindDefault` or a `multibind`. */
 export function bindingNode (linker: Linker, level: Level, element: Binding): Node {
@@ -88,7 +89,7 @@ function linkTarget (linker: Linker, node: Node, level: Level, element: Binding)
   }
 }
 
-function linkToClass (linker: Linker, node: Node, level: Level, element: Binding, target: Target & { kind: 'class' }): void {
+function linkToClass (linker: Linker, node: Node, level: Level, element: Binding, target: ClassTarget): void {
   const { scope } = element
   if (!isClass(target.type)) return refuse(node, inBinding(node, 'no target'), NO_TARGET)
   linkClass(linker, node, level, target.type, { dependencies: target.dependencies, scope })

@@ -113,7 +113,7 @@ interface ParameterList {
 }
 
 /** Adds an edge for each parameter that is not assisted. Gives the list without the defaulted parameters at its end. */
-export function linkParameters (linker: Linker, node: Node, level: Level, parameters: ParameterList): readonly unknown[] {
+export function linkParameters (linker: Linker, node: Node, level: Level, parameters: ParameterList): unknown[] {
   const { dependencies, required, cause, of, allowsAssisted } = parameters
   const list = Array.from(dependencies ?? [])
   while (list.length > required && isUnknown(list.at(-1))) list.pop()
@@ -152,8 +152,9 @@ export function linkMembers (
     const label = `${kind} ${String(name)}`
     const cause: Cause = [type, `member ${String(name)}`]
     const edgesBefore = node.edges.length
+    const [first] = dependencies
     if (kind === 'method') linkParameters(linker, node, level, { dependencies, required, cause, of: ` of ${label}` })
-    else if (isUnknown(dependencies[0])) refuseAsUndeclared(node, cause, unknownDependency(dependencies[0].reason, label))
+    else if (isUnknown(first)) refuseAsUndeclared(node, cause, unknownDependency(first.reason, label))
     else linker.addEdges(node, level, dependencies, () => label)
     counts.push(node.edges.length - edgesBefore)
   }

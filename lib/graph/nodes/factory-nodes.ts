@@ -21,13 +21,15 @@ interface Product {
   readonly dependencies?: readonly unknown[] | undefined
 }
 
-/** Gives a function that builds a new object on each call: of the class that the key is bound to, or else of the key. */
+/** The node of a function that builds the key's class anew on each call. A binding of the key decides the class. */
 export function factoryNode (linker: Linker, key: Key, dependent: Dependent): Node {
   const { level } = dependent
   const from = outermostView(key, level)
   const binding = bindingOf(linker, key, from)
   const product = findProduct(linker, dependent.node, key, from)
-  if (product === undefined && binding !== undefined) return invalidNode(linker, factoryOfNoClass(nameOf(key)), dependent)
+  if (product === undefined && binding !== undefined) {
+    return invalidNode(linker, factoryOfNoClass(nameOf(key)), dependent)
+  }
 
   // A product behind a link or an exposure may be hidden, so its factory lives with the binding that leads there.
   const isDirect = product === undefined || (product.key === key && product.level === from)
@@ -62,7 +64,9 @@ function findProduct (linker: Linker, holder: Node, start: Key, from: Level): Pr
     if (binding !== undefined) linker.needed.add(binding)
     const target = binding?.element === undefined ? undefined : targetOf(binding.element)
     const home = binding?.hasFixedLevel === true ? binding.level : level
-    if (target?.kind === 'class') return { key, type: target.type, level: home, binding, dependencies: target.dependencies }
+    if (target?.kind === 'class') {
+      return { key, type: target.type, level: home, binding, dependencies: target.dependencies }
+    }
 
     // A class that a link names can be built even if it declares nothing.
     const isNamedByLink = binding === undefined && passed.size > 0

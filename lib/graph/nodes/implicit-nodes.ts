@@ -71,7 +71,8 @@ function fallbackNode (linker: Linker, holder: Node, key: Key, level: Level): No
   linker.requireLevel(node, owner ?? level)
 
   const failed = answers.find(({ failure }) => failure !== undefined)
-  const competing = answers.find((other) => other.element.bridge !== element.bridge && !outranks(element, other.element))
+  const equals = answers.filter((other) => !outranks(element, other.element))
+  const competing = equals.find((other) => other.element.bridge !== element.bridge)
   if (failed !== undefined) {
     refuse(node, [failed.element, 'threw'], fallbackThrew(failed.failure?.error))
   } else if (competing !== undefined) {

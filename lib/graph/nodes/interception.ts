@@ -13,7 +13,7 @@ import { refuse } from '../model/refuse.js'
 
 type Match = Pick<Mark, 'method' | 'options'>
 
-/** Adds the edges of the interceptors that match the class. If any matches, gives the function that builds the class. */
+/** Adds the edges of the interceptors that match the class. If there are any, gives the function to build it. */
 export function linkInterceptors (linker: Linker, node: Node, level: Level, type: ClassKey): Build | undefined {
   const marks = marksOnMethods(node, type)
   for (const { marker } of marks) node.noteLookup(marker)

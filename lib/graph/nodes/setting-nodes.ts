@@ -88,7 +88,9 @@ function namesLike (name: string, level: Level): string[] {
 
 /** One value from each call of `bindSettings` that has the name, without those that an override beats. */
 function valuesOf (name: string, level: Level): SettingValue[] {
-  const values = level.chain.flatMap((outer) => outer.settings.lookUp(name).map((found) => ({ ...found, level: outer })))
+  const values = level.chain.flatMap((outer) => {
+    return outer.settings.lookUp(name).map((found) => ({ ...found, level: outer }))
+  })
   if (values.length === 0) return values
   const best = values.reduce((best, other) => outranks(other.element, best.element) ? other : best)
   return values.filter(({ element }) => !outranks(best.element, element))
