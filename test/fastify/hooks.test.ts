@@ -1,4 +1,5 @@
 /** injected.hook, injected.payloadHook and injected.errorHandler, as requests meet them. */
+import { connect, type AddressInfo } from 'node:net'
 import { Readable } from 'node:stream'
 import { diPlugin, injected, optional, REPLY, Scopes, token } from 'fastify-injector'
 import t from 'tap'
@@ -247,5 +248,31 @@ testEachFastify(t, 'plain injected as a hook with a sync function waits, and war
     for (const url of ['/later', '/later']) t.equal((await app.inject(url)).statusCode, 401)
     t.equal(lines.length, 1)
     t.match(lines[0], { level: 40, di: { event: 'stalled' }, msg: /hooks\.test\.ts:\d+[^]*injected\.hook\(\)/ })
+  }
+})
+
+testEachFastify(t, 'a guard that has sent stays shut if the client leaves, and frees its services', async (t, Fastify) => {
+  // An async function that returns the reply may have other work going on, so abortGrace bounds that one.
+  const guards = { sync: refusals.sends, async: asAsync(refusals.sends), returning: refusals['returns the reply'] }
+  const cases = Object.entries(guards).flatMap(([name, guard]) => [Quick, Slow].map((key) => ({ name, guard, key })))
+  for (const { name, guard, key } of cases) {
+    let passed = 0
+    const [sending, gone, disposed] = [deferred(), deferred(), deferred()]
+    const disposes = (binder) => binder.bind(Visit).onDispose(() => disposed.resolve())
+    const app = Fastify().register(diPlugin, { modules: [services, disposes], abortGrace: 100_000 })
+    app.addHook('onSend', async (_request, reply) => {
+      reply.raw.once('close', () => gone.resolve())
+      sending.resolve()
+      await gone.then(turns)
+    })
+    app.get('/', { onRequest: injected.hook([key, Visit], guard) }, async () => passed++)
+    await app.listen({ port: 0, host: '127.0.0.1' })
+
+    const client = connect((app.server.address() as AddressInfo).port, '127.0.0.1')
+    client.write('GET / HTTP/1.1\r\nhost: test\r\n\r\n')
+    await sending.then(turns)
+    client.destroy()
+    await within(disposed, 'the disposal')
+    t.equal(passed, 0, `${name}, with ${key.name}`)
   }
 })

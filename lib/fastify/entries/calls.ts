@@ -5,7 +5,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { logFailure, resolveList, type Container } from '../../runtime/host.js'
 import { registrationOf } from '../registrations.js'
-import { trackerOf, untilSent, untilSent as untilWritten, type RequestTracker } from '../request/index.js'
+import { trackerOf, untilSent, untilWritten, type RequestTracker } from '../request/index.js'
 import type { EntryPoint } from './entry-point.js'
 import { refuseCall, warnOfStalledHook } from './misuse.js'
 import { holdEvents, whenClosed, type Socket } from './socket.js'
@@ -105,7 +105,8 @@ function endHook (reply: FastifyReply, answers: number, result: unknown): unknow
   if (answers === NOT_A_GUARD) return result
   const { request } = reply
   const tracker = trackerOf(request) as RequestTracker
-  if (!isThenable(result)) return untilWritten(tracker, reply)
+  const hasEnded = result === reply || !isThenable(result)
+  if (hasEnded && hasAnswered(tracker, request, answers)) return untilWritten(tracker, reply)
 
   return Promise.resolve(result).then((value) => {
     return hasAnswered(tracker, request, answers) ? untilWritten(tracker, reply) : value

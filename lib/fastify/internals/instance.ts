@@ -41,15 +41,6 @@ export function hookLists (instance: FastifyInstance, name: string): Function[][
   return lists
 }
 
-/** Runs `hook` ahead of the hooks that the instance and its children have, where they have any. False if it cannot. */
-export function precedeHooks (instance: FastifyInstance, name: 'onRequest', hook: Function): boolean {
-  const lists = hookLists(instance, name)
-  for (const list of lists ?? []) {
-    if (list.length > 0) list.unshift(hook)
-  }
-  return lists !== undefined
-}
-
 /** Adds `hook` to the instance and all its descendants, ahead of their other hooks if that can be done. */
 export function putHookFirst (instance: FastifyInstance, name: 'onRoute' | 'onRegister', hook: Function): void {
   const lists = hookLists(instance, name)
