@@ -1,4 +1,5 @@
 /** What the check at `ready` sees of hooks and other handlers, and which injectors it checks them against. */
+import { FastifyOtelInstrumentation } from '@fastify/otel'
 import websocket from '@fastify/websocket'
 import { diPlugin, injected, optional, Scopes, token } from 'fastify-injector'
 import t from 'tap'
@@ -124,6 +125,17 @@ testEachFastify(t, "a hook that another plugin's onRoute adds is checked", async
   app.addHook('onRoute', (route) => { route.preHandler = injected.hook([Missing], function guard () {}) })
   app.get('/', answer)
   t.match(await failureOf(app), { errors: [{ code: 'DI_MISSING_BINDING', message: /the hook guard/ }] })
+})
+
+testEachFastify(t, 'a tracer that is registered as a plugin hides nothing', async (t, Fastify) => {
+  // It is called directly, because its own range of versions leaves out Fastify 6.
+  const trace = new FastifyOtelInstrumentation().plugin()
+  const app = Fastify().register(async (child) => {
+    trace(child, {}, nothing)
+    child.register(diPlugin).addHook('onRequest', injected.hook([Missing], nothing))
+    child.get('/', injected([Realm], answer))
+  })
+  t.same((await failureOf(app)).errors.map(({ key }) => key).sort(), ['Missing', 'Realm'])
 })
 
 const realm = (name: string) => (binder) => binder.bind(Realm).toValue(name)
