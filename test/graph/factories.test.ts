@@ -1,4 +1,6 @@
-import { assisted, createInjector, factoryOf, forward, optional, privateModule, provider, Scopes, token } from 'fastify-injector'
+import {
+  assisted, createInjector, factoryOf, forward, optional, privateModule, provider, Scopes, token
+} from 'fastify-injector'
 import t from 'tap'
 import { areDistinct, binds, failureOf, faultsOf, reportOf, service, thrice, User, users } from '../modules/wiring.js'
 
@@ -10,7 +12,9 @@ const demands = (dependency) => (binder) => binder.requireBinding(dependency)
 t.test("a factory's arguments fill the assisted places in order, and the injector the rest", async (t) => {
   const make = (await createInjector(rates)).get<any>(factoryOf(Invoice))
   const promise = Promise.resolve()
-  t.strictSame([make(1, 2).got, make([3], undefined).got, make(4).got, make(5, 6, 7).got], [[1, 'rate', 2], [[3], 'rate', undefined], [4, 'rate', undefined], [5, 'rate', 6]])
+  t.strictSame([make(1, 2).got, make([3], undefined).got, make(4).got, make(5, 6, 7).got], [
+    [1, 'rate', 2], [[3], 'rate', undefined], [4, 'rate', undefined], [5, 'rate', 6]
+  ])
   t.equal(make(promise, 0).got[0], promise)
 })
 
@@ -31,7 +35,8 @@ t.test('a product has its members filled and its methods intercepted', async (t)
     constructor (readonly title) {}
     show () { return `${this.title} ${this.rate}` }
   }
-  const injector = await createInjector([rates, (binder) => binder.intercept(() => true, [Rate], (call, rate) => `${rate}(${call.proceed()})`)])
+  const intercepting = (binder) => binder.intercept(() => true, [Rate], (call, rate) => `${rate}(${call.proceed()})`)
+  const injector = await createInjector([rates, intercepting])
   t.same(thrice(() => injector.get(factoryOf(Report))('title').show()), Array(3).fill('rate(title rate)'))
 })
 
@@ -55,7 +60,8 @@ t.test('a factory builds the class that its key is bound to, through links and e
 })
 
 t.test("a class's own binding may be made with its factory", async (t) => {
-  const injector = await createInjector([rates, (binder) => binder.bind(Invoice).toFactory([factoryOf(Invoice)], (make) => make('default', 0))])
+  const defaults = (binder) => binder.bind(Invoice).toFactory([factoryOf(Invoice)], (make) => make('default', 0))
+  const injector = await createInjector([rates, defaults])
   t.same(injector.get<any>(Invoice).got, ['default', 'rate', 0])
 })
 
@@ -78,16 +84,22 @@ t.test('a class with assisted places can be had only through its factory', async
 
 t.test('what could never work is one fault at boot', async (t) => {
   class Pair { constructor (readonly first, readonly second) {} }
-  t.match(await reportOf((binder) => binder.bind(Rate).toFactory([assisted()], () => 1)), /1 fault.*assisted\(\), where no caller can fill it/s)
-  t.match(await reportOf([rates, (binder) => binder.bind(Invoice).asEagerSingleton()]), /1 fault.*no scope can keep it/s)
-  t.match(await reportOf([rates, demands(factoryOf(Rate))]), /1 fault.*factoryOf\(Rate\), but that key is not bound to a class/s)
+  const misplaced = (binder) => binder.bind(Rate).toFactory([assisted()], () => 1)
+  t.match(await reportOf(misplaced), /1 fault.*assisted\(\), where no caller can fill it/s)
+  const eager = (binder) => binder.bind(Invoice).asEagerSingleton()
+  t.match(await reportOf([rates, eager]), /1 fault.*no scope can keep it/s)
+  const ofValue = demands(factoryOf(Rate))
+  t.match(await reportOf([rates, ofValue]), /1 fault.*factoryOf\(Rate\), but that key is not bound to a class/s)
   t.same(await faultsOf(demands(factoryOf(Pair))), ['DI_MISSING_BINDING Pair'])
-  t.same(await faultsOf([(binder) => binder.bind(Rate).to(Payment), (binder) => binder.bind(Payment).to(Rate), demands(factoryOf(Rate))]), ['DI_INVALID_KEY', 'DI_CYCLE Rate'])
+  const loop = [(binder) => binder.bind(Rate).to(Payment), (binder) => binder.bind(Payment).to(Rate)]
+  t.same(await faultsOf([...loop, demands(factoryOf(Rate))]), ['DI_INVALID_KEY', 'DI_CYCLE Rate'])
 })
 
-t.test("a product belongs to its request, but one of a singleton's factory to the caller unless it needs a request", async (t) => {
+t.test("a product is its request's, but a singleton's factory gives the caller one that needs none", async (t) => {
   const disposed: string[] = []
-  const product = (...inject) => class extends service('Product', [assisted(), ...inject]) { [Symbol.dispose] () { disposed.push(this.got[0]) } }
+  const product = (...inject) => class extends service('Product', [assisted(), ...inject]) {
+    [Symbol.dispose] () { disposed.push(this.got[0]) }
+  }
   const [Plain, Personal] = [product(), product(User)]
   const Desk = service('Desk', [factoryOf(Plain), factoryOf(Personal)], Scopes.singleton)
   const injector = await createInjector([users, (binder) => binder.bind(Desk)])
@@ -104,7 +116,8 @@ t.test("a product belongs to its request, but one of a singleton's factory to th
 
 t.test("a product is disposed by its binding's onDispose, and its factory ends with the request", async (t) => {
   const disposed: number[] = []
-  const injector = await createInjector([rates, (binder) => binder.bind(Invoice).onDispose(({ got }) => disposed.push(got[0]))])
+  const disposing = (binder) => binder.bind(Invoice).onDispose(({ got }) => disposed.push(got[0]))
+  const injector = await createInjector([rates, disposing])
   const scope = injector.createScope()
   const make = scope.get<any>(factoryOf(Invoice))
   for (const number of [1, 2, 3]) make(number)
@@ -114,7 +127,8 @@ t.test("a product is disposed by its binding's onDispose, and its factory ends w
 })
 
 t.test('a factory cannot wait, so an async request object must be built first', async (t) => {
-  const injector = await createInjector((binder) => binder.bind(Rate).toAsyncFactory([], async () => 'rate').in(Scopes.request))
+  const asyncRates = (binder) => binder.bind(Rate).toAsyncFactory([], async () => 'rate').in(Scopes.request)
+  const injector = await createInjector(asyncRates)
   await injector.runInScope(async (scope) => {
     const make = scope.get<any>(factoryOf(Invoice))
     t.throws(() => make(1, 2), { code: 'DI_ASYNC', path: ['Invoice', 'Rate'] })

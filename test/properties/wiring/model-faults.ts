@@ -1,10 +1,13 @@
 /** The faults that the contract says a graph has, each found in the slowest and plainest way. */
 import { nameOfKey, nameOfList, type Blueprint, type Need, type Place, type Statement } from './blueprint.js'
-import { heldBy, injectorOf, isBinding, isLazy, ModelGraph, mustWait, placesSeenFrom, reachable, reachOf, type Fault, type Node } from './model-graph.js'
+import {
+  heldBy, injectorOf, isBinding, isLazy, ModelGraph, mustWait, placesSeenFrom, reachable, reachOf, type Fault, type Node
+} from './model-graph.js'
 
 export function faultsAtBoot (graph: ModelGraph, injector: Place): Fault[] {
   const entries = graph.entriesOf(injector)
-  return [...duplicates(graph, injector), ...faultsUnder(entries), ...(injector === 'root' ? unusedOverrides(graph, reachable(entries)) : [])]
+  const unused = injector === 'root' ? unusedOverrides(graph, reachable(entries)) : []
+  return [...duplicates(graph, injector), ...faultsUnder(entries), ...unused]
 }
 
 export function faultsUnder (entries: Node[]): Fault[] {
@@ -14,24 +17,34 @@ export function faultsUnder (entries: Node[]): Fault[] {
 
 /** An override does not excuse a duplicate among the bindings that it replaces. */
 function duplicates (graph: ModelGraph, injector: Place): Fault[] {
-  const plain = new ModelGraph({ ...graph.blueprint, statements: graph.blueprint.statements.filter(({ says }) => says === 'bind') })
+  const statements = graph.blueprint.statements.filter(({ says }) => says === 'bind')
+  const plain = new ModelGraph({ ...graph.blueprint, statements })
   return [...rivals(graph.statements, injector), ...(injector === 'root' ? rivals(plain.statements, injector) : [])]
 }
 
 function rivals (statements: Statement[], injector: Place): Fault[] {
-  const claimOf = (statement: Statement) => isBinding(statement) ? nameOfKey(statement.key) : statement.name && `${nameOfList(statement.key)} ${statement.name}`
+  const claimOf = (statement: Statement) => isBinding(statement)
+    ? nameOfKey(statement.key)
+    : statement.name && `${nameOfList(statement.key)} ${statement.name}`
+  const meets = (one: Statement, other: Statement) =>
+    other !== one && claimOf(other) === claimOf(one) && placesSeenFrom(one.place).includes(reachOf(other))
   return statements
     .filter((statement) => injectorOf(statement.place) === injector && claimOf(statement) !== undefined)
-    .filter((statement) => statements.some((other) => other !== statement && claimOf(other) === claimOf(statement) && placesSeenFrom(statement.place).includes(reachOf(other))))
-    .map((statement) => ({ code: 'DI_DUPLICATE_BINDING', key: claimOf(statement).split(' ')[0], cause: claimOf(statement), culprit: statement }))
+    .filter((statement) => statements.some((other) => meets(statement, other)))
+    .map((culprit) => {
+      const cause = claimOf(culprit)
+      return { code: 'DI_DUPLICATE_BINDING', key: cause.split(' ')[0], cause, culprit }
+    })
 }
 
 function unusedOverrides ({ blueprint, statements }: ModelGraph, nodes: Node[]): Fault[] {
-  const replaces = ({ key }: Statement) => blueprint.statements.some((other) => isBinding(other) && other.says !== 'override' && other.key === key && other.place === 'root')
+  const replaces = ({ key }: Statement) => blueprint.statements.some((other) =>
+    isBinding(other) && other.says !== 'override' && other.key === key && other.place === 'root')
   const isNeeded = (statement: Statement) => nodes.some((node) => node.deps[0]?.statement === statement)
   return statements
-    .filter((statement) => statement.says === 'override' && !replaces(statement) && blueprint.keys[statement.key].declared === undefined && !isNeeded(statement))
-    .map((statement) => ({ code: 'DI_UNUSED_OVERRIDE', key: nameOfKey(statement.key), cause: statement, culprit: statement }))
+    .filter((statement) => statement.says === 'override' && blueprint.keys[statement.key].declared === undefined)
+    .filter((statement) => !replaces(statement) && !isNeeded(statement))
+    .map((culprit) => ({ code: 'DI_UNUSED_OVERRIDE', key: nameOfKey(culprit.key), cause: culprit, culprit }))
 }
 
 function builtFirst (node: Node): Node[] {
@@ -56,7 +69,9 @@ function scopeMismatch (node: Node): Fault[] {
 /** A custom scope's function cannot wait. */
 function asyncInCustomScope (node: Node): Fault[] {
   if (node.scope !== 'tenant' || (node.kind === 'decorator' && mustWait(node.deps[0]))) return []
-  if (node.kind === 'async') return [{ code: 'DI_INVALID_BINDING', key: node.name, cause: node, culprit: node.statement }]
+  if (node.kind === 'async') {
+    return [{ code: 'DI_INVALID_BINDING', key: node.name, cause: node, culprit: node.statement }]
+  }
   return node.deps
     .filter((dep) => mustWait(dep))
     .map((dep) => ({ code: 'DI_INVALID_BINDING', key: node.name, cause: node, culprit: dep.need }))
@@ -76,7 +91,7 @@ function markerLostByLink (node: Node): Fault[] {
   return [{ code: 'DI_INVALID_BINDING', key: node.name, cause: `${node.label}, linked`, culprit: node.statement }]
 }
 
-/** Mends a blueprint, one fault at a time, until it has no more than `left`. Random wiring is hardly ever sound by itself. */
+/** Mends one fault at a time, until no more than `left` remain. Random wiring is hardly ever sound by itself. */
 export function mend (given: Blueprint, left: number): Blueprint {
   const blueprint = structuredClone(given)
   for (;;) {
@@ -90,7 +105,8 @@ export function mend (given: Blueprint, left: number): Blueprint {
     else blueprint.statements = blueprint.statements.filter((statement) => statement !== culprit)
 
     const { statements } = blueprint
-    blueprint.statements = statements.filter(({ says, key }) => says !== 'decorate' || statements.some((other) => isBinding(other) && other.key === key))
+    const isBound = (key: number) => statements.some((other) => isBinding(other) && other.key === key)
+    blueprint.statements = statements.filter(({ says, key }) => says !== 'decorate' || isBound(key))
   }
 }
 

@@ -1,6 +1,8 @@
-/** The model's first half: what each dependency means in each place. It is written for reading, and shares no code with the library. */
+/** The model's first half: what each dependency means in each place. It shares no code with the library. */
 import { isDeepStrictEqual } from 'node:util'
-import { nameOfKey, nameOfList, PLACES, type Blueprint, type Lifetime, type Need, type Place, type Statement } from './blueprint.js'
+import {
+  nameOfKey, nameOfList, PLACES, type Blueprint, type Lifetime, type Need, type Place, type Statement
+} from './blueprint.js'
 
 export interface Fault {
   code: string
@@ -54,21 +56,25 @@ export class ModelGraph {
 
   constructor (readonly blueprint: Blueprint) {
     const all = blueprint.statements
-    this.statements = all.filter((statement, index) => !all.some((other) => displaces(other, statement)) && !all.slice(0, index).some((other) => repeats(other, statement)))
+    this.statements = all.filter((statement, index) =>
+      !all.some((other) => displaces(other, statement)) &&
+      !all.slice(0, index).some((other) => repeats(other, statement)))
   }
 
   bindingOf (key: number, from: Place): Statement | undefined {
     const seen = placesSeenFrom(from)
-    return this.statements.find((statement) => isBinding(statement) && statement.key === key && seen.includes(reachOf(statement)))
+    return this.statements.find((one) => isBinding(one) && one.key === key && seen.includes(reachOf(one)))
   }
 
   /** Ancestors' first, and then in the order recorded. */
   #inForce (says: Statement['says'], from: Place): Statement[] {
-    return placesSeenFrom(from).reverse().flatMap((place) => this.statements.filter((statement) => statement.says === says && statement.place === place))
+    const saying = this.statements.filter((statement) => statement.says === says)
+    return placesSeenFrom(from).reverse().flatMap((place) => saying.filter((statement) => statement.place === place))
   }
 
   #contributions ({ as, key }: Need, from: Place): Statement[] {
-    return this.#inForce('contribute', from).filter((statement) => statement.key === key && (as === 'allOf' || statement.name !== undefined))
+    const all = this.#inForce('contribute', from).filter((statement) => statement.key === key)
+    return as === 'allOf' ? all : all.filter(({ name }) => name !== undefined)
   }
 
   /** Makes a node once, and knows of it before its dependencies, which may lead back to it. */
@@ -83,7 +89,8 @@ export class ModelGraph {
   ofNeed (need: Need, from: Place): Node {
     const node: Node = { kind: need.as, need, place: from, scope: 'transient', deps: [], faults: [] }
     const fault = (code: string, key: string) => node.faults.push({ code, key, cause: key, culprit: need })
-    if (need.as === 'allOf' || need.as === 'mapOf') node.deps = this.#contributions(need, from).map((statement) => this.ofStatement(statement))
+    const isList = need.as === 'allOf' || need.as === 'mapOf'
+    if (isList) node.deps = this.#contributions(need, from).map((statement) => this.ofStatement(statement))
     else if (need.as === 'bad setting') fault('DI_INVALID_SETTING', 'BAD')
     else if (need.as === 'absent setting') fault('DI_MISSING_BINDING', 'ABSENT')
     else if (need.as !== 'setting') {
@@ -100,11 +107,14 @@ export class ModelGraph {
 
     const { declared, isBridged } = this.blueprint.keys[key]
     const name = nameOfKey(key)
-    if (isBridged) return this.#once(name, { kind: 'bridged', name, label: name, place: 'root', scope: 'transient' }, () => {})
+    if (isBridged) {
+      return this.#once(name, { kind: 'bridged', name, label: name, place: 'root', scope: 'transient' }, () => {})
+    }
     if (declared === undefined) return undefined
     const givers = this.#placesThatGiveTo(key, from, new Set())
     const place = placesSeenFrom(from).find((place) => givers.includes(place)) ?? 'root'
-    const parts = { kind: 'class', name, label: name, place, scope: declared.scope ?? 'transient', isDisposable: declared.isDisposable } as const
+    const { scope = 'transient', isDisposable } = declared
+    const parts = { kind: 'class', name, label: name, place, scope, isDisposable } as const
     return this.#once(`${name} in ${place}`, parts, (node) => this.#link(node, declared))
   }
 
@@ -114,7 +124,8 @@ export class ModelGraph {
     if (declared === undefined || visited.has(key)) return []
     visited.add(key)
     const interceptors = declared.isMarked ? this.#inForce('intercept', from) : []
-    return [...interceptors.map(({ place }) => place), ...[declared, ...interceptors].flatMap(({ needs }) => needs).flatMap((need) => {
+    const allNeeds = [declared, ...interceptors].flatMap(({ needs }) => needs)
+    return [...interceptors.map(({ place }) => place), ...allNeeds.flatMap((need) => {
       if (need.as.endsWith('setting')) return []
       if (need.as === 'allOf' || need.as === 'mapOf') return this.#contributions(need, from).map(({ place }) => place)
       const binding = this.bindingOf(need.key, from)
@@ -129,21 +140,26 @@ export class ModelGraph {
     const declared = isBinding(statement) ? this.blueprint.keys[key].declared : undefined
     const built = to === 'own class' ? declared : statement
     const name = isBinding(statement) ? nameOfKey(key) : nameOfList(key)
-    const scope = to === 'value' ? 'singleton' : to === 'seed' ? 'request' : statement.scope ?? built.scope ?? 'transient'
-    const decorators = this.statements.filter((other) => other.says === 'decorate' && isBinding(statement) && other.key === key && other.place === place)
+    const stated = statement.scope ?? built.scope ?? 'transient'
+    const scope = to === 'value' ? 'singleton' : to === 'seed' ? 'request' : stated
+    const decorators = this.statements.filter((other) =>
+      other.says === 'decorate' && isBinding(statement) && other.key === key && other.place === place)
 
     const layer = (count: number): Node => {
       const decorator = decorators[count - 1]
       if (decorator !== undefined) {
-        return this.#once(decorator, { kind: 'decorator', name, label: decorator.label, place, scope, statement }, (node) => {
+        const parts = { kind: 'decorator', name, label: decorator.label, place, scope, statement } as const
+        return this.#once(decorator, parts, (node) => {
           // A link's scope is known only once all that it leads to is linked.
           Object.defineProperty(node, 'scope', { get: () => scopeBehind(node) })
           node.deps = [layer(count - 1), ...decorator.needs.map((need) => this.ofNeed(need, place))]
         })
       }
-      const parts = { kind: to === 'own class' ? 'class' : to, name, label: to === 'own class' ? name : statement.label, place, scope, statement } as const
+      const [kind, label] = to === 'own class' ? ['class', name] as const : [to, statement.label] as const
+      const parts = { kind, name, label, place, scope, statement } as const
       return this.#once(statement, { ...parts, isDisposable: built.isDisposable }, (node) => {
-        node.faults = faultsOfBinding(statement, declared?.isMarked === true).map((code, index) => ({ code, key: name, cause: `${statement.label}, ${index}`, culprit: statement }))
+        node.faults = faultsOfBinding(statement, declared?.isMarked === true)
+          .map((code, index) => ({ code, key: name, cause: `${statement.label}, ${index}`, culprit: statement }))
         node.isOfMarkedClass = declared?.isMarked
         this.#link(node, built)
       })
@@ -153,7 +169,9 @@ export class ModelGraph {
 
   #link (node: Node, built: Statement | Blueprint['keys'][number]['declared']): void {
     node.interceptors = built.isMarked === true ? this.#inForce('intercept', node.place) : []
-    if (built.isMarked === true && node.interceptors.length === 0) node.faults.push({ code: 'DI_INVALID_BINDING', key: node.name, cause: 'the marker', culprit: built })
+    if (built.isMarked === true && node.interceptors.length === 0) {
+      node.faults.push({ code: 'DI_INVALID_BINDING', key: node.name, cause: 'the marker', culprit: built })
+    }
     node.deps = [built, ...node.interceptors].flatMap(({ needs }) => needs).map((need) => this.ofNeed(need, node.place))
   }
 
@@ -175,8 +193,10 @@ function displaces (winner: Statement, loser: Statement): boolean {
 
 /** Two identical bindings count once. Most have a class, a function or a value of their own, and so differ. */
 function repeats (first: Statement, second: Statement): boolean {
-  const isPlain = first.to === 'own class' || (first.to === 'seed' && !first.isDisposable) || (first.to === 'link' && !['forward', 'factoryOf'].includes(first.needs[0].as))
-  const meaning = ({ label, needs, ...rest }: Statement) => ({ ...rest, needs: needs.map(({ as, key }) => as.endsWith('setting') ? as : `${as} ${key}`) })
+  const isPlainLink = first.to === 'link' && !['forward', 'factoryOf'].includes(first.needs[0].as)
+  const isPlain = first.to === 'own class' || (first.to === 'seed' && !first.isDisposable) || isPlainLink
+  const meaning = ({ label, needs, ...rest }: Statement) =>
+    ({ ...rest, needs: needs.map(({ as, key }) => as.endsWith('setting') ? as : `${as} ${key}`) })
   return isPlain && isDeepStrictEqual(meaning(first), meaning(second))
 }
 
@@ -189,11 +209,12 @@ function faultsOfBinding (statement: Statement, isOfMarkedClass: boolean): strin
   return to === 'undeclared class' ? ['DI_UNDECLARED'] : invalid
 }
 
-/** The scope of what lies at the end of a node's wrappers, decorators and unscoped links. A constant is as good as a singleton. */
+/** The scope at the end of a node's wrappers, decorators and unscoped links. A constant counts as a singleton. */
 function scopeBehind (start: Node): Lifetime {
   const passed = new Set([start])
   for (const node of passed) {
-    const handsOn = ['itself', 'forward', 'optional', 'decorator'].includes(node.kind) || (node.kind === 'link' && node.statement.scope === undefined)
+    const isUnscopedLink = node.kind === 'link' && node.statement.scope === undefined
+    const handsOn = ['itself', 'forward', 'optional', 'decorator'].includes(node.kind) || isUnscopedLink
     if (node.kind === 'setting' || (node.kind === 'optional' && node.deps.length === 0)) return 'singleton'
     if (!handsOn || node.deps.length === 0) return node.scope
     passed.add(node.deps[0])
@@ -214,7 +235,8 @@ export function reachable (nodes: Node[], isOpen: (node: Node) => boolean = () =
 
 /** Whether building it runs an async factory. A singleton's has run at boot. */
 export function mustWait (node: Node): boolean {
-  return reachable([node], (other) => other.scope !== 'singleton' && !isLazy(other)).some(({ kind, scope }) => kind === 'async' && scope !== 'singleton')
+  const built = reachable([node], (other) => other.scope !== 'singleton' && !isLazy(other))
+  return built.some(({ kind, scope }) => kind === 'async' && scope !== 'singleton')
 }
 
 /** What an object of the node keeps: its dependencies, and theirs as long as they are transient. */
