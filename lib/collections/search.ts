@@ -21,6 +21,16 @@ export class Search<T> {
     return undefined
   }
 
+  /** Searches to the end, and gives all that no earlier call has found, the nearest first. */
+  all (starts: Iterable<T>): T[] {
+    const found: T[] = []
+    this.from(starts, (item) => {
+      found.push(item)
+      return false
+    })
+    return found
+  }
+
   has (item: T): boolean {
     return this.#cameFrom.has(item)
   }
