@@ -1,6 +1,6 @@
 import { declarationOf } from '../../declare/declaration.js'
 import { lineageOf } from '../../declare/decorator-uses.js'
-import { isMock } from '../../errors/opaque.js'
+import { isMock, peek } from '../../errors/opaque.js'
 import { inheritedList } from '../../errors/warning-faults.js'
 import { nameOf, type ClassKey } from '../../keys/key.js'
 import type { Findings } from '../check/findings.js'
@@ -28,7 +28,8 @@ export function warnOfInheritedLists (findings: Findings): void {
 function mayInheritList ({ element }: Node, type: ClassKey): boolean {
   const isSubclass = Object.getPrototypeOf(type) !== Function.prototype
   const hasListInBinding = element?.target?.kind === 'class' && element.target.dependencies !== undefined
-  return isSubclass && !hasListInBinding && !isMock(type)
+  const hasStaticList = Object.hasOwn(type, 'inject') && peek(type, 'inject') !== undefined
+  return isSubclass && !hasListInBinding && !hasStaticList && !isMock(type)
 }
 
 /** A getter sees the subclass as its `this`, and may well give each subclass the right list. */

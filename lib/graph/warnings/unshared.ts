@@ -38,13 +38,16 @@ function groupByInterceptorNeeds (nodes: readonly Node[]): Iterable<Node[]> {
   const numberOf = (node: Node): number => numbers.get(node) ?? numbers.set(node, numbers.size).size - 1
   for (const node of nodes) {
     if (node.interceptorEdges.length === 0) continue
-    // Each holder has nodes of its own for wrappers and built-in keys, so the search looks through those.
-    const search = new Search<Node>((need) => need.isHidden ? dependenciesOf(need) : [])
-    const needs = visitAll(search, targetsOf(node.interceptorEdges))
-      .filter((need) => need.isUserBinding || need.isRelay)
+    const needs = targetsOf(node.interceptorEdges).flatMap(bindingsBehind)
     if (needs.length > 0) append(groups, needs.map(numberOf).join(), node)
   }
   return groups.values()
+}
+
+/** Each holder has nodes of its own for wrappers and built-in keys, so two holders are compared by what lies behind. */
+function bindingsBehind (node: Node): Node | Node[] {
+  if (node.isHidden) return dependenciesOf(node).flatMap(bindingsBehind)
+  return node.isUserBinding || node.isRelay ? node : []
 }
 
 /** What the node needs for the work of whoever holds it. */
@@ -57,9 +60,7 @@ function dependenciesOf (node: Node): Node[] {
 }
 
 function ownEdgesOf ({ edges, interceptorEdges }: Node): readonly Edge[] {
-  if (interceptorEdges.length === 0) return edges
-  const ofInterceptors = new Set(interceptorEdges)
-  return edges.filter((edge) => !ofInterceptors.has(edge))
+  return interceptorEdges.length === 0 ? edges : edges.filter((edge) => !interceptorEdges.includes(edge))
 }
 
 function isProvider ({ action }: Node): boolean {
