@@ -78,3 +78,31 @@ testEachFastify(t, 'an abort listener sees its own user when one connection carr
   socket.destroy()
   t.strictSame(await seen(), ownUsers)
 })
+
+testEachFastify(t, 'a disposer sees the user that a later hook has set', async (t, Fastify) => {
+  const { module, seen } = witness()
+  const app = Fastify().register(diPlugin, [module])
+  app.addHook('onRequest', async (request) => {
+    request.injector.get(Lease)
+  })
+  app.register(fastifyRequestContext, withUser)
+  app.get('/:user', async () => 'ok')
+  await Promise.all(paths.map((path) => app.inject(path)))
+  t.strictSame(await seen(), ownUsers)
+})
+
+testEachFastify(
+  t,
+  "a disposer sees its own user when another request's code has done its work",
+  async (t, Fastify) => {
+    const { module, seen } = witness()
+    const waiting: Array<() => void> = []
+    const app = Fastify().register(fastifyRequestContext, withUser).register(diPlugin, [module])
+    app.get('/:user', (request, reply) => {
+      waiting.push(() => reply.send(request.injector.get(Lease)))
+      if (waiting.length === USERS) waiting.forEach((answer) => answer())
+    })
+    await Promise.all(paths.map((path) => app.inject(path)))
+    t.strictSame(await seen(), ownUsers)
+  }
+)
