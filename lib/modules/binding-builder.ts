@@ -1,7 +1,7 @@
 import { EXPECTED, LINK_TO_ITSELF, SECOND_HOOK, SECOND_TARGET, secondScope } from '../errors/binder-faults.js'
 import { isArray } from '../errors/opaque.js'
 import type { Source } from '../errors/source.js'
-import { isClass, nameOf, type ClassKey, type Key } from '../keys/key.js'
+import { isClass, nameOf, type ClassKey } from '../keys/key.js'
 import { isScope, Scopes, whyNotAScope } from '../keys/scopes.js'
 import { Arguments, isSurplus } from './arguments.js'
 import type { BindingDetails, LifecycleHook, Target } from './elements.js'
@@ -123,7 +123,7 @@ export class RecordingBuilder {
 
   #arguments (method: string): Arguments {
     this.#recorder.assertRunning()
-    const name = nameOf(this.#binding.key as Key)
+    const name = nameOf(this.#binding.key)
     return new Arguments(this.#recorder, `${method}() on the binding of ${name}`, this.#source, name)
   }
 

@@ -8,7 +8,6 @@ import type { Level } from '../model/level.js'
 import type { Node } from '../model/node.js'
 import { targetsOf } from '../model/walks.js'
 import type { UnmatchedOverride } from '../overrides/overrides.js'
-import { visitAll } from './visit.js'
 
 interface ClassInGraph {
   readonly type: ClassKey
@@ -42,7 +41,7 @@ function withoutFakes (nodes: ReadonlySet<Node>, unneeded: readonly UnmatchedOve
   const ids = new Set(unneeded.map(({ binding }) => binding.id))
   const overrides = [...nodes].filter(({ element }) => element !== undefined && ids.has(element.id))
   const alongLinks = new Search<Node>((node) => node.origin === 'link' ? targetsOf(node.edges) : [])
-  const fakes = new Set(visitAll(alongLinks, overrides))
+  const fakes = new Set(alongLinks.all(overrides))
   return [...nodes].filter((node) => !fakes.has(node))
 }
 

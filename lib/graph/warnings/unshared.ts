@@ -5,15 +5,15 @@ import { declarationOf } from '../../declare/declaration.js'
 import type { DependencyPath, Step } from '../../errors/fault.js'
 import { unshared } from '../../errors/warning-faults.js'
 import { Scopes } from '../../keys/scopes.js'
+import { causeOf } from '../../modules/elements.js'
 import type { Findings } from '../check/findings.js'
 import type { Edge, Node } from '../model/node.js'
 import { stepsOf } from '../model/paths.js'
 import { targetsOf } from '../model/walks.js'
-import { visitAll } from './visit.js'
 
 export function warnOfUnshared (findings: Findings): void {
   for (const group of groupByInterceptorNeeds(findings.nodes)) {
-    const ofInterceptors = visitAll(new Search(dependenciesOf), targetsOf(group[0].interceptorEdges))
+    const ofInterceptors = new Search(dependenciesOf).all(targetsOf(group[0].interceptorEdges))
     if (!ofInterceptors.some(statesNoScope)) continue
 
     // The search stops where it meets what the interceptors need, since all below that point follows from it.
@@ -21,10 +21,11 @@ export function warnOfUnshared (findings: Findings): void {
     const search = new Search<Node>((node) => meetingPoints.has(node) ? [] : dependenciesOf(node))
     // A class that its own interceptor needs has one list of dependencies, which both sides would find.
     for (const wrapped of group.filter((node) => !meetingPoints.has(node))) {
-      for (const found of visitAll(search, targetsOf(ownEdgesOf(wrapped)))) {
+      for (const found of search.all(targetsOf(ownEdgesOf(wrapped)))) {
         const needed = meetingPoints.has(found) ? classBehind(found) : undefined
         if (needed === undefined || !statesNoScope(needed)) continue
-        findings.add([needed.element ?? needed.type, 'unshared'], () =>
+        const { element, type } = needed
+        findings.add(element === undefined ? [type, 'unshared'] : causeOf(element, 'unshared'), () =>
           unshared(pathTo(needed, wrapped, wrapped.interceptorEdges), pathTo(needed, wrapped, ownEdgesOf(wrapped))))
       }
     }
@@ -44,7 +45,7 @@ function groupByInterceptorNeeds (nodes: readonly Node[]): Iterable<Node[]> {
   return groups.values()
 }
 
-/** Each holder has nodes of its own for wrappers and built-in keys, so two holders are compared by what lies behind. */
+/** Each holder has its own nodes for wrappers and built-in keys, so holders are compared by what lies behind those. */
 function bindingsBehind (node: Node): Node | Node[] {
   if (node.isHidden) return dependenciesOf(node).flatMap(bindingsBehind)
   return node.isUserBinding || node.isRelay ? node : []
