@@ -19,7 +19,7 @@ async function serve (): Promise<void> {
   }
 }
 
-/** `close` waits for every connection that was busy, so let each go once it is answered, and cut off those that stall. */
+/** `close` waits for every connection that was busy, so this lets each go once answered, and cuts off the rest. */
 async function shutDown (app: FastifyInstance): Promise<void> {
   setInterval(() => app.server.closeIdleConnections(), 50).unref()
   setTimeout(() => app.server.closeAllConnections(), PATIENCE_MS).unref()

@@ -17,7 +17,8 @@ export class Database {
   }
 
   borrow<T> (use: (query: Query) => Promise<T>): Promise<T> {
-    const loan = this.lastLoan.then(() => use(async (sql, ...values) => (await this.connection.prepare(sql)).all(values)))
+    const query: Query = async (sql, ...values) => (await this.connection.prepare(sql)).all(values)
+    const loan = this.lastLoan.then(() => use(query))
     this.lastLoan = loan.catch(() => {})
     return loan
   }

@@ -5,7 +5,10 @@ import { openDatabase } from './open-database.js'
 import { transactional, UnitOfWork } from './unit-of-work.js'
 
 export function databaseModule (binder: Binder): void {
-  binder.bind(Database).toAsyncFactory([DatabaseFile], openDatabase).in(Scopes.singleton).onDispose((database) => database.close())
+  binder.bind(Database)
+    .toAsyncFactory([DatabaseFile], openDatabase)
+    .in(Scopes.singleton)
+    .onDispose((database) => database.close())
   binder.bind(UnitOfWork)
   binder.intercept(transactional, [UnitOfWork], (call, work) => work.run(() => call.proceed()))
 }

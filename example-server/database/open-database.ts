@@ -39,6 +39,12 @@ async function prepare (query: Query): Promise<void> {
   for (const table of TABLES) await query(`CREATE TABLE IF NOT EXISTS ${table}`)
   await query('CREATE INDEX IF NOT EXISTS ordersOfUser ON orders (userId)')
 
-  await query("INSERT OR IGNORE INTO users VALUES (1, 'Demo customer 1', ?), (2, 'Demo customer 2', ?)", digest('demo-key-1'), digest('demo-key-2'))
-  await query("INSERT OR IGNORE INTO products VALUES (1, 'Kettle', 3900, 50), (2, 'Teapot', 2400, 80), (3, 'Mug', 900, 200)")
+  await query(
+    "INSERT OR IGNORE INTO users VALUES (1, 'Demo customer 1', ?), (2, 'Demo customer 2', ?)",
+    digest('demo-key-1'),
+    digest('demo-key-2')
+  )
+  await query(
+    "INSERT OR IGNORE INTO products VALUES (1, 'Kettle', 3900, 50), (2, 'Teapot', 2400, 80), (3, 'Mug', 900, 200)"
+  )
 }

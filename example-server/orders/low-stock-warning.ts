@@ -10,6 +10,8 @@ export class LowStockWarning implements OrderListener {
   constructor (private readonly threshold: number, private readonly log: Logger) {}
 
   orderPlaced ({ quantity }: Order, { id, stock }: Product): void {
-    if (stock < this.threshold && stock + quantity >= this.threshold) this.log.warn({ productId: id, stock }, 'stock is low')
+    if (stock < this.threshold && stock + quantity >= this.threshold) {
+      this.log.warn({ productId: id, stock }, 'stock is low')
+    }
   }
 }

@@ -4,7 +4,12 @@ import { Products } from './products.js'
 export const productSchema = {
   type: 'object',
   required: ['id', 'name', 'priceCents', 'stock'],
-  properties: { id: { type: 'integer' }, name: { type: 'string' }, priceCents: { type: 'integer' }, stock: { type: 'integer' } }
+  properties: {
+    id: { type: 'integer' },
+    name: { type: 'string' },
+    priceCents: { type: 'integer' },
+    stock: { type: 'integer' }
+  }
 }
 
 export async function productRoutes (app: FastifyInstance): Promise<void> {

@@ -8,7 +8,8 @@ export class CustomerAuthenticator implements Authenticator {
   constructor (private readonly database: Database) {}
 
   async identify (key: string): Promise<User | undefined> {
-    const [user] = await this.database.borrow((query) => query<User>('SELECT id, name FROM users WHERE keyDigest = ?', digest(key)))
+    const sql = 'SELECT id, name FROM users WHERE keyDigest = ?'
+    const [user] = await this.database.borrow((query) => query<User>(sql, digest(key)))
     return user
   }
 }

@@ -20,7 +20,10 @@ function check (file: string, text: string) {
 t.test('it loads ES modules and CommonJS, written or compiled', async (t) => {
   t.match(await check('esm.mjs', `${IMPORT}export default await Promise.resolve([${MODULE}])`), SOUND)
   t.match(await check('object.cjs', `${REQUIRE}module.exports = { configure: ${MODULE} }`), SOUND)
-  t.match(await check('compiled.js', `${REQUIRE}Object.defineProperty(exports, '__esModule', { value: true }); exports.default = ${MODULE}`), SOUND)
+  t.match(await check(
+    'compiled.js',
+    `${REQUIRE}Object.defineProperty(exports, '__esModule', { value: true }); exports.default = ${MODULE}`
+  ), SOUND)
 })
 
 t.test("with a tsx beside the file it loads TypeScript, under the file's own tsconfig.json", async (t) => {
@@ -28,12 +31,16 @@ t.test("with a tsx beside the file it loads TypeScript, under the file's own tsc
   project.write({
     'packages/standard/package.json': '{ "type": "module" }',
     'packages/standard/orders.ts': `import { injectable, token } from 'fastify-injector'
-      @injectable({ inject: [token('Database')] }) export class Orders { constructor (private readonly db: unknown) {} }`,
+      @injectable({ inject: [token('Database')] })
+      export class Orders { constructor (private readonly db: unknown) {} }`,
     'packages/legacy/tsconfig.json': '{ "compilerOptions": { "experimentalDecorators": true } }'
   })
   t.match(await check('packages/standard/modules.ts', `import type { Binder } from 'fastify-injector'
     import { Orders } from './orders.js'
-    export default (binder: Binder) => binder.bind(Orders)`), { code: 1, stderr: /DI_MISSING_BINDING.*Orders \(packages.standard.modules\.ts:3\)/s })
+    export default (binder: Binder) => binder.bind(Orders)`), {
+    code: 1,
+    stderr: /DI_MISSING_BINDING.*Orders \(packages.standard.modules\.ts:3\)/s
+  })
   t.match(await check('packages/legacy/src/modules.ts', `import { inject, injectable, LOGGER } from 'fastify-injector'
     @injectable() class Orders { constructor (@inject(LOGGER) log: unknown) {} }
     export default (binder: any) => binder.bind(Orders)`), SOUND)
@@ -43,20 +50,29 @@ t.test('without tsx it loads the TypeScript that Node can, and otherwise says wh
   const advice = unloadable('npm install --save-dev tsx')
   const canStrip = Boolean(Reflect.get(process.features, 'typescript'))
   t.match(await check('erasable.mts', `${IMPORT}export default [${MODULE}] as unknown[]`), canStrip ? SOUND : advice)
-  t.match(await check('decorated.mts', "import { injectable } from 'fastify-injector'\n@injectable() class A {}\nexport default []"), advice)
+  t.match(await check(
+    'decorated.mts',
+    "import { injectable } from 'fastify-injector'\n@injectable() class A {}\nexport default []"
+  ), advice)
 })
 
 t.test("run from another installed copy, as by npx, it uses the file's own copy and Graphviz", async (t) => {
   project.install('@viz-js/viz', 'drawn')
   project.write({ 'drawn/modules.mjs': `${IMPORT}export default ${MODULE}` })
-  t.match(await project.run(['graph', 'drawn/modules.mjs', '--format', 'svg'], { command: [elsewhere.main] }), { code: 0, stdout: /^<\?xml.*>Port<\/text>.*<\/svg>\n$/s })
+  t.match(await project.run(['graph', 'drawn/modules.mjs', '--format', 'svg'], { command: [elsewhere.main] }), {
+    code: 0,
+    stdout: /^<\?xml.*>Port<\/text>.*<\/svg>\n$/s
+  })
 })
 
 t.test("inspect refuses another copy's injector, and names both copies", async (t) => {
-  const script = `require('fastify-injector').createInjector([]).then(require(require.resolve('fastify-injector', { paths: [process.argv[1]] })).inspect)
+  const script = `require('fastify-injector').createInjector([])
+    .then(require(require.resolve('fastify-injector', { paths: [process.argv[1]] })).inspect)
     .catch((error) => console.log(error.message))`
   const { stdout } = await project.run([elsewhere.folder], { command: ['--eval', script] })
-  for (const part of ['DI_INVALID_OPTION', 'second installed copy', project.folder, elsewhere.folder]) t.match(stdout, part)
+  for (const part of ['DI_INVALID_OPTION', 'second installed copy', project.folder, elsewhere.folder]) {
+    t.match(stdout, part)
+  }
 })
 
 t.test('what the file prints goes to stderr, and what it leaves open does not keep the command running', async (t) => {
@@ -77,17 +93,26 @@ t.test('what the file prints goes to stderr, and what it leaves open does not ke
 t.test('a file that is missing, or that exports no modules, exits 2', async (t) => {
   t.match(await project.run(['check', 'absent.js']), unloadable('cannot load absent.js: there is no such file.'))
   t.match(await project.run(['check', 'node_modules']), unloadable('it is a folder'))
-  t.match(await check('named.mjs', 'export const shop = () => {}'), unloadable('it has no default export.\nExport a module or an array of modules'))
+  t.match(
+    await check('named.mjs', 'export const shop = () => {}'),
+    unloadable('it has no default export.\nExport a module or an array of modules')
+  )
   t.match(await check('named.cjs', 'exports.shop = () => {}'), unloadable('its default export is not a module'))
 })
 
 t.test('a file that fails while it loads exits 2, and the place is shown', async (t) => {
   const thrown = await check('throws.mjs', '\nthrow new Error("no secrets here")')
   t.match(thrown, unloadable(/cannot load throws\.mjs: Error: no secrets here\n +at .*throws\.mjs:2:\d+\n$/))
-  t.match(await check('syntax.mjs', '\nexport default ]'), unloadable(/syntax\.mjs:2\n.*cannot load syntax\.mjs: SyntaxError/s))
+  t.match(
+    await check('syntax.mjs', '\nexport default ]'),
+    unloadable(/syntax\.mjs:2\n.*cannot load syntax\.mjs: SyntaxError/s)
+  )
 })
 
 t.test('a file that ends the process, or never finishes loading, does not pass', async (t) => {
   t.match(await check('exits.cjs', 'process.exit(0)'), unloadable('it ended the process (exit code 0)'))
-  t.match(await check('stalls.mjs', 'await new Promise(() => {})'), unloadable('it awaits something that never settles'))
+  t.match(
+    await check('stalls.mjs', 'await new Promise(() => {})'),
+    unloadable('it awaits something that never settles')
+  )
 })

@@ -9,7 +9,9 @@ export class Project {
   readonly main = join(this.folder, 'node_modules/fastify-injector/dist/cli/main.js')
 
   constructor (files: Record<string, string> = {}) {
-    for (const part of ['dist', 'package.json']) cpSync(join(projectRoot, part), join(this.folder, 'node_modules/fastify-injector', part), { recursive: true })
+    for (const part of ['dist', 'package.json']) {
+      cpSync(join(projectRoot, part), join(this.folder, 'node_modules/fastify-injector', part), { recursive: true })
+    }
     for (const name of ['fastify-plugin', 'pino', 'reflect-metadata']) this.install(name)
     this.write({ 'package.json': '{}', ...files })
   }

@@ -21,7 +21,9 @@ async function npmStart (t: Test, env = {}) {
   return { ...program, ...clientOf(t, origin), port: Number(port), signalGroup }
 }
 
-const logOf = (stdout: string) => stdout.split('\n').filter((line) => line.startsWith('{')).map((line) => JSON.parse(line))
+const logOf = (stdout: string) => stdout.split('\n')
+  .filter((line) => line.startsWith('{'))
+  .map((line) => JSON.parse(line))
 
 const stops = {
   'SIGTERM to npm': (shop) => shop.child.kill('SIGTERM'),
@@ -34,7 +36,8 @@ for (const [name, stop] of Object.entries(stops)) {
     const shop = await npmStart(t)
     const body = JSON.stringify({ productId: 1, quantity: 1 })
     const socket = connect(shop.port, '127.0.0.1')
-    socket.write(`POST /orders HTTP/1.1\r\nHost: shop\r\nx-api-key: demo-key-1\r\nContent-Type: application/json\r\nContent-Length: ${body.length}\r\n\r\n`)
+    socket.write('POST /orders HTTP/1.1\r\nHost: shop\r\nx-api-key: demo-key-1\r\n' +
+      `Content-Type: application/json\r\nContent-Length: ${body.length}\r\n\r\n`)
     await shop.printed(/incoming request/)
 
     stop(shop)
@@ -58,7 +61,10 @@ t.test('LOG_LEVEL=debug logs what each request builds, and no key', async (t) =>
 
   const { stdout } = await shop.ended
   const log = logOf(stdout)
-  t.equal(new Set(log.filter(({ di }) => di?.event === 'construct' && di.key === 'Orders').map(({ reqId }) => reqId)).size, 3)
+  t.equal(
+    new Set(log.filter(({ di }) => di?.event === 'construct' && di.key === 'Orders').map(({ reqId }) => reqId)).size,
+    3
+  )
   t.strictSame(log.filter(({ msg }) => msg === 'stock is low').map(({ stock }) => stock), [9], 'low stock is told once')
   t.equal(log.filter(({ err }) => err?.message === 'The webhook answered 503.').length, 3, 'so is each failed webhook')
   t.notMatch(stdout, /demo-key|demo-admin-key/)
@@ -76,13 +82,18 @@ t.test('the restock job works on the database of a running shop', async (t) => {
   const shop = await npmStart(t, env)
   await shop.order(2, 30)
 
-  t.equal(await succeed('npm', ['run', '--silent', 'restock', '--', '60'], inShop(env)), 'Kettle: 60\nTeapot: 60\nProducts restocked: 2\n')
+  t.equal(
+    await succeed('npm', ['run', '--silent', 'restock', '--', '60'], inShop(env)),
+    'Kettle: 60\nTeapot: 60\nProducts restocked: 2\n'
+  )
   t.strictSame(await shop.stock(), [60, 60, 200])
   t.match(await run('npm', ['run', 'restock', '--', 'lots'], inShop(env)), { code: 2, output: /Usage/ })
 })
 
 t.test('the command line finds the wiring of the shop sound', async (t) => {
-  const cli = (...args: string[]) => run(process.execPath, ['dist/cli/main.js', ...args, 'example-server/dist/modules.js'], inShop())
+  const cli = (...args: string[]) => {
+    return run(process.execPath, ['dist/cli/main.js', ...args, 'example-server/dist/modules.js'], inShop())
+  }
   t.match(await cli('check'), { code: 0 })
   t.match(await cli('graph'), { code: 0, stdout: /CurrentUser/ })
 })

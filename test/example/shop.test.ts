@@ -45,7 +45,11 @@ t.test('a refused order changes nothing', async (t) => {
     [409, 'demo-key-1', { ...good, quantity: 1e300 }]
   ]
   for (const [status, key, body] of refusals) {
-    t.equal((await shop.send('/orders', key, body)).status, status, `${status} for ${JSON.stringify(body)} with the key ${key}`)
+    t.equal(
+      (await shop.send('/orders', key, body)).status,
+      status,
+      `${status} for ${JSON.stringify(body)} with the key ${key}`
+    )
   }
   t.equal((await shop.send('/orders')).status, 401)
   t.strictSame(await shop.stock(), FULL_STOCK)
@@ -83,7 +87,9 @@ t.test('a commit that fails gives a 500, puts the stock back, and tells no liste
   const shop = await openShop(t, {}, listening(({ quantity }) => { heard.push(quantity) }))
   await shop.app.injector.get(Database).borrow(async (query) => {
     await query('CREATE TABLE trap (userId REFERENCES users DEFERRABLE INITIALLY DEFERRED)')
-    await query('CREATE TRIGGER spring AFTER INSERT ON orders WHEN new.quantity = 13 BEGIN INSERT INTO trap VALUES (99); END')
+    await query(
+      'CREATE TRIGGER spring AFTER INSERT ON orders WHEN new.quantity = 13 BEGIN INSERT INTO trap VALUES (99); END'
+    )
   })
 
   t.equal((await shop.order(1, 13)).status, 500)
@@ -124,7 +130,9 @@ t.test('a request-scoped listener is not disposed while it works on after the re
   let finish
   const shop = await openShop(t, {}, (binder: Binder) => {
     const orderPlaced = () => new Promise((resolve) => { finish = resolve }).then(() => { events.push('finished') })
-    binder.multibind(OrderListeners).toFactory([], () => ({ orderPlaced })).in(Scopes.request).onDispose(() => { events.push('disposed') })
+    binder.multibind(OrderListeners).toFactory([], () => ({ orderPlaced })).in(Scopes.request).onDispose(() => {
+      events.push('disposed')
+    })
   })
   await shop.order(1, 1)
   await shop.stock()
@@ -135,7 +143,11 @@ t.test('a request-scoped listener is not disposed while it works on after the re
 
 t.test('/admin takes the admin key, and no other', async (t) => {
   const shop = await openShop(t, { ADMIN_KEY: 'staff-only' })
-  const deliver = (key?: string, change = {}) => shop.send('/admin/deliveries', key, { productId: 1, quantity: 5, ...change })
+  const deliver = (key?: string, change = {}) => shop.send('/admin/deliveries', key, {
+    productId: 1,
+    quantity: 5,
+    ...change
+  })
 
   for (const key of [undefined, 'demo-key-1', 'demo-admin-key']) t.equal((await deliver(key)).status, 401, `not ${key}`)
   t.equal((await deliver('staff-only', { productId: 99 })).status, 404)
@@ -173,5 +185,7 @@ t.test('a bad setting stops the boot, and is named', async (t) => {
   await t.rejects(openShop(t, { WEBHOOK_URL: 'not a url' }), { message: /DI_INVALID_SETTING.*WEBHOOK_URL/ })
   await t.rejects(openShop(t, { WEBHOOK_URL: 'ftp://127.0.0.1' }), { message: /DI_START_FAILED.*OrderWebhook/ })
   await t.rejects(openShop(t, { LOW_STOCK: 'few' }), { message: /DI_INVALID_SETTING.*LOW_STOCK/ })
-  await t.rejects(openShop(t, { DATABASE_FILE: `${newDatabaseFile(t)}/no/such/folder` }), { message: /DI_START_FAILED.*Database/ })
+  await t.rejects(openShop(t, { DATABASE_FILE: `${newDatabaseFile(t)}/no/such/folder` }), {
+    message: /DI_START_FAILED.*Database/
+  })
 })

@@ -58,7 +58,9 @@ testEachFastify(t, 'an onClose hook that is written after register can use the i
     const events: string[] = []
     const app = Fastify()
     app.addHook('onClose', async () => { events.push('earlier hook') })
-    app.register(fastifyPlugin(async (same) => { same.addHook('onClose', async () => { events.push('earlier plugin') }) }))
+    app.register(fastifyPlugin(async (same) => {
+      same.addHook('onClose', async () => { events.push('earlier plugin') })
+    }))
     await register(app, [pool(events)])
     app.addHook('onClose', async function () { events.push(`async ${this.injector.get(Pool)}`) })
     app.addHook('onClose', (instance, done) => {
@@ -85,7 +87,7 @@ testEachFastify(t, 'so can one in a nested registration, or one that an onReady 
   t.same(events, ['late open', 'open', 'disposed'])
 })
 
-testEachFastify(t, 'such a hook runs once also if the boot fails, and its own failure is reported', async (t, Fastify) => {
+testEachFastify(t, 'such a hook runs once if the boot fails, and its failure is reported', async (t, Fastify) => {
   const fail = async () => { throw new Error('on purpose') }
   for (const plugins of [[fail, diPlugin], [diPlugin, fail]]) {
     let runs = 0

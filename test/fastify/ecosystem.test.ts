@@ -22,12 +22,15 @@ const greetings = (binder) => binder.bind(Greeting).toValue('hello')
 const greet = injected([Greeting], (_request, _reply, greeting) => greeting)
 const disposals = (probe: Probe) => probe.resources.map((resource) => resource.disposals)
 
-testEachFastify(t, '@fastify/autoload loads the plugin, a nested registration and injected routes', async (t, Fastify) => {
+testEachFastify(t, '@fastify/autoload loads the plugin, a nested one and injected routes', async (t, Fastify) => {
   const dir = t.testdir()
   const files = {
-    'plugins/di.cjs': 'module.exports = (app, { diPlugin, root }) => app.register(diPlugin, root).after(); module.exports[Symbol.for("skip-override")] = true',
+    'plugins/di.cjs': `module.exports = (app, { diPlugin, root }) => app.register(diPlugin, root).after()
+      module.exports[Symbol.for('skip-override')] = true`,
     'routes/public/index.cjs': 'module.exports = async (app, { greet }) => { app.get("/", greet) }',
-    'routes/admin/index.cjs': 'module.exports = async (app, { diPlugin, admin, showRole }) => { app.register(diPlugin, admin).get("/", showRole) }'
+    'routes/admin/index.cjs': `module.exports = async (app, { diPlugin, admin, showRole }) => {
+      app.register(diPlugin, admin).get('/', showRole)
+    }`
   }
   for (const [name, text] of Object.entries(files)) {
     mkdirSync(dirname(join(dir, name)), { recursive: true })
@@ -35,9 +38,17 @@ testEachFastify(t, '@fastify/autoload loads the plugin, a nested registration an
   }
   const Role = token<string>('Role')
   const showRole = injected([Greeting, Role], (_request, _reply, greeting, role) => `${greeting} ${role}`)
-  const options = { diPlugin, greet, showRole, root: [greetings], admin: [(binder) => binder.bind(Role).toValue('admin')] }
+  const options = {
+    diPlugin,
+    greet,
+    showRole,
+    root: [greetings],
+    admin: [(binder) => binder.bind(Role).toValue('admin')]
+  }
 
-  const app = Fastify().register(autoload, { dir: join(dir, 'plugins'), options }).register(autoload, { dir: join(dir, 'routes'), options })
+  const app = Fastify()
+    .register(autoload, { dir: join(dir, 'plugins'), options })
+    .register(autoload, { dir: join(dir, 'routes'), options })
   t.equal((await app.inject('/public')).body, 'hello')
   t.equal((await app.inject('/admin')).body, 'hello admin')
 })
@@ -49,7 +60,7 @@ testEachFastify(t, '@fastify/swagger documents an injected route', async (t, Fas
   t.equal(app.swagger().paths?.['/greeting']?.get?.summary, 'Greets')
 })
 
-testEachFastify(t, '@fastify/multipart: an upload keeps its services, whether it finishes or is abandoned', async (t, Fastify) => {
+testEachFastify(t, '@fastify/multipart: an upload keeps its services, finished or abandoned', async (t, Fastify) => {
   const probe = new Probe(false)
   const app = Fastify().register(multipart).register(diPlugin, { modules: [probe.module], ambient: true })
   const uploads: string[] = []
@@ -75,17 +86,29 @@ testEachFastify(t, '@fastify/multipart: an upload keeps its services, whether it
 testEachFastify(t, '@fastify/jwt verifies inside a factory, and its 401 stays a 401', async (t, Fastify) => {
   const Claims = token<{ name: string }>('Claims')
   const app = Fastify().register(jwt, { secret: 'only for this test' })
-  app.register(diPlugin, [(binder) => binder.bind(Claims).toAsyncFactory([REQUEST], (request) => request.jwtVerify()).in(Scopes.request)])
+  app.register(diPlugin, [
+    (binder) => binder.bind(Claims).toAsyncFactory([REQUEST], (request) => request.jwtVerify()).in(Scopes.request)
+  ])
   app.get('/', injected([Claims], (_request, _reply, claims) => claims.name))
   await app.ready()
-  t.equal((await app.inject({ url: '/', headers: { authorization: `Bearer ${app.jwt.sign({ name: 'caller' })}` } })).body, 'caller')
+  t.equal((await app.inject({
+    url: '/',
+    headers: { authorization: `Bearer ${app.jwt.sign({ name: 'caller' })}` }
+  })).body, 'caller')
   t.equal((await app.inject('/')).statusCode, 401)
 })
 
-testEachFastify(t, '@fastify/rate-limit can key on a service, which is disposed after a 429 too', async (t, Fastify) => {
+testEachFastify(t, '@fastify/rate-limit can key on a service, which a 429 disposes too', async (t, Fastify) => {
   const probe = new Probe(false)
   const app = Fastify()
-  await app.register(rateLimit, { max: 1, timeWindow: 100_000, keyGenerator: (request) => { probe.use(request); return 'everyone' } })
+  await app.register(rateLimit, {
+    max: 1,
+    timeWindow: 100_000,
+    keyGenerator: (request) => {
+      probe.use(request)
+      return 'everyone'
+    }
+  })
   app.register(diPlugin, [probe.module, greetings]).get('/', greet)
   t.same([(await app.inject('/')).statusCode, (await app.inject('/')).statusCode], [200, 429])
   await app.close()
@@ -93,11 +116,19 @@ testEachFastify(t, '@fastify/rate-limit can key on a service, which is disposed 
   t.same(disposals(probe), [1, 1])
 })
 
-testEachFastify(t, '@fastify/websocket: one route serves injected HTTP and a socket whose work is held', async (t, Fastify) => {
+testEachFastify(t, '@fastify/websocket: a route serves injected HTTP and a held socket', async (t, Fastify) => {
   const probe = new Probe(false)
   const connected = deferred<any>()
   const app = await Fastify().register(websocket).register(diPlugin, [probe.module, greetings])
-  app.route({ method: 'GET', url: '/', handler: greet, wsHandler (socket, request) { request.injector.hold(probe.outlast(request)); connected.resolve(socket) } })
+  app.route({
+    method: 'GET',
+    url: '/',
+    handler: greet,
+    wsHandler (socket, request) {
+      request.injector.hold(probe.outlast(request))
+      connected.resolve(socket)
+    }
+  })
   t.equal((await app.inject('/')).body, 'hello')
 
   const socket = await app.injectWS('/')
@@ -108,12 +139,28 @@ testEachFastify(t, '@fastify/websocket: one route serves injected HTTP and a soc
   t.same(disposals(probe), [1])
 })
 
-testEachFastify(t, 'the TypeBox and zod type providers validate and serialize round an injected handler', async (t, Fastify) => {
-  const handler = injected([Greeting], (request, _reply, greeting) => ({ text: `${greeting} ${(request.body as any).name}`, secret: 'dropped' }))
+testEachFastify(t, 'TypeBox and zod validate and serialize round an injected handler', async (t, Fastify) => {
+  const handler = injected([Greeting], (request, _reply, greeting) => ({
+    text: `${greeting} ${(request.body as any).name}`,
+    secret: 'dropped'
+  }))
   const typeBox = Fastify().register(diPlugin, [greetings]).withTypeProvider<TypeBoxTypeProvider>()
-    .post('/', { schema: { body: Type.Object({ name: Type.String() }), response: { 200: Type.Object({ text: Type.String() }) } } }, handler)
-  const zod = Fastify().register(diPlugin, [greetings]).setValidatorCompiler(validatorCompiler).setSerializerCompiler(serializerCompiler).withTypeProvider<ZodTypeProvider>()
-    .post('/', { schema: { body: z.object({ name: z.string() }), response: { 200: z.object({ text: z.string() }) } } }, handler)
+    .post('/', {
+      schema: {
+        body: Type.Object({ name: Type.String() }),
+        response: { 200: Type.Object({ text: Type.String() }) }
+      }
+    }, handler)
+  const zod = Fastify().register(diPlugin, [greetings])
+    .setValidatorCompiler(validatorCompiler)
+    .setSerializerCompiler(serializerCompiler)
+    .withTypeProvider<ZodTypeProvider>()
+    .post('/', {
+      schema: {
+        body: z.object({ name: z.string() }),
+        response: { 200: z.object({ text: z.string() }) }
+      }
+    }, handler)
   for (const app of [typeBox, zod]) {
     t.same((await app.inject({ method: 'POST', url: '/', body: { name: 'you' } })).json(), { text: 'hello you' })
     t.equal((await app.inject({ method: 'POST', url: '/', body: {} })).statusCode, 400)

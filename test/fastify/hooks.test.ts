@@ -91,7 +91,7 @@ testEachFastify(t, 'a guard that has sent stops the request, however slow the re
         app.post('/', { [place]: [form([key], as(refuse)), async () => { passed++ }] }, async () => passed++)
         const { statusCode, body } = await app.inject(post)
         await within(app.close(), 'app.close()')
-        t.match({ statusCode, body, passed }, { statusCode: 401, body: /refused/, passed: 0 }, `${place} ${how}: ${name}`)
+        t.match([statusCode, body, passed], [401, /refused/, 0], `${place} ${how}: ${name}`)
       }
     }
   }
@@ -176,7 +176,9 @@ testEachFastify(t, 'every style of error handler answers alike, on an instance o
   const answers = {
     returns: (error, _request, _reply, service) => `${error.message} ${service}`,
     sends: (error, _request, reply, service) => { reply.send(`${error.message} ${service}`) },
-    'sends later': (error, _request, reply, service) => { turns().then(() => reply.send(`${error.message} ${service}`)) },
+    'sends later': (error, _request, reply, service) => {
+      turns().then(() => reply.send(`${error.message} ${service}`))
+    },
     resolves: async (error, _request, _reply, service) => `${error.message} ${service}`
   }
   const fail = () => { throw new Error('failed') }
@@ -193,7 +195,7 @@ testEachFastify(t, 'every style of error handler answers alike, on an instance o
   }
 })
 
-testEachFastify(t, 'an error handler whose service fails passes that on, and logs its own error', async (t, Fastify) => {
+testEachFastify(t, 'an error handler whose service fails passes that on, and logs its error', async (t, Fastify) => {
   const fail = (message) => () => { throw new Error(message) }
   for (const kind of ['toFactory', 'toAsyncFactory']) {
     const { lines, logger } = collectLogs('error')
@@ -251,7 +253,7 @@ testEachFastify(t, 'plain injected as a hook with a sync function waits, and war
   }
 })
 
-testEachFastify(t, 'a guard that has sent stays shut if the client leaves, and frees its services', async (t, Fastify) => {
+testEachFastify(t, 'a guard stays shut if the client leaves, and frees its services', async (t, Fastify) => {
   // An async function that returns the reply may have other work going on, so abortGrace bounds that one.
   const guards = { sync: refusals.sends, async: asAsync(refusals.sends), returning: refusals['returns the reply'] }
   const cases = Object.entries(guards).flatMap(([name, guard]) => [Quick, Slow].map((key) => ({ name, guard, key })))

@@ -13,10 +13,16 @@ function shop (binder): void {
   binder.bind(Slow).toAsyncFactory([], () => turns().then(() => 'slow')).in(Scopes.request)
 }
 
-testEachFastify(t, 'a handler gets its services after request and reply, and the instance as this', async (t, Fastify) => {
+testEachFastify(t, 'a handler gets its services after the reply, and the instance as this', async (t, Fastify) => {
   const app = Fastify().register(diPlugin, [shop])
-  app.get('/', injected([Greeting, optional(Mailer), provider(Visit), Visit], function (request, _reply, greeting, mailer, visits, visit) {
-    return { greeting, mailer: typeof mailer, oneVisit: visits.get() === visit && request.injector.get(Visit) === visit, self: this === request.server }
+  const deps = [Greeting, optional(Mailer), provider(Visit), Visit] as const
+  app.get('/', injected(deps, function (request, _reply, greeting, mailer, visits, visit) {
+    return {
+      greeting,
+      mailer: typeof mailer,
+      oneVisit: visits.get() === visit && request.injector.get(Visit) === visit,
+      self: this === request.server
+    }
   }))
   app.get('/none', injected([], (...args) => args.length))
   t.same((await app.inject('/')).json(), { greeting: 'hello', mailer: 'undefined', oneVisit: true, self: true })
@@ -27,12 +33,16 @@ testEachFastify(t, 'with nothing async, the handler runs in the same tick as the
   let ranAtOnce = false
   let ran = false
   const app = Fastify().register(diPlugin, [shop])
-  app.get('/', { preHandler: (_request, _reply, done) => { done(); ranAtOnce = ran } }, injected([Greeting, Visit], () => (ran = true)))
+  const preHandler = (_request, _reply, done) => {
+    done()
+    ranAtOnce = ran
+  }
+  app.get('/', { preHandler }, injected([Greeting, Visit], () => (ran = true)))
   await app.inject('/')
   t.ok(ranAtOnce)
 })
 
-testEachFastify(t, 'async services are awaited side by side, and REPLY arrives untouched among them', async (t, Fastify) => {
+testEachFastify(t, 'async services are awaited side by side, and REPLY arrives untouched', async (t, Fastify) => {
   const [first, second] = [deferred<string>(), deferred<string>()]
   const app = Fastify().register(diPlugin, [(binder) => {
     binder.bind(Mailer).toAsyncFactory([], () => { second.resolve('b'); return first }).in(Scopes.request)
@@ -60,17 +70,22 @@ testEachFastify(t, 'every style of handler answers alike, whether or not a servi
   }
 })
 
-testEachFastify(t, "an async service's failure reaches the error handler unchanged, and the handler does not run", async (t, Fastify) => {
+testEachFastify(t, "an async service's failure reaches the error handler, and no handler runs", async (t, Fastify) => {
   const refusal = new Error('refused')
-  const app = Fastify().register(diPlugin, [(binder) => binder.bind(Mailer).toAsyncFactory([], () => Promise.reject(refusal)).in(Scopes.request)])
+  const app = Fastify().register(diPlugin, [
+    (binder) => binder.bind(Mailer).toAsyncFactory([], () => Promise.reject(refusal)).in(Scopes.request)
+  ])
   app.setErrorHandler((error) => error === refusal).get('/', injected([Mailer], () => 'ran'))
   t.equal((await app.inject('/')).body, 'true')
 })
 
-testEachFastify(t, 'a handler does not start if the request was answered while its services were built', async (t, Fastify) => {
+testEachFastify(t, 'a handler does not start if the request was answered during its wait', async (t, Fastify) => {
   let ran = false
   const app = Fastify().register(diPlugin, [(binder) => {
-    binder.bind(Mailer).toAsyncFactory([REPLY], async (reply) => { reply.code(503).send(); return 'late' }).in(Scopes.request)
+    binder.bind(Mailer).toAsyncFactory([REPLY], async (reply) => {
+      reply.code(503).send()
+      return 'late'
+    }).in(Scopes.request)
   }])
   app.get('/', injected([Mailer], () => (ran = true)))
   t.equal((await app.inject('/')).statusCode, 503)
@@ -82,15 +97,23 @@ testEachFastify(t, "all routes' faults come in one error at ready, which rolls b
   for (const awaited of [true, false]) {
     let disposed = 0
     const app = Fastify()
-    const registering = app.register(diPlugin, [(binder) => binder.bind(Greeting).toFactory([], () => 'pool').in(Scopes.singleton).onDispose(() => { disposed++ })])
+    const registering = app.register(diPlugin, [
+      (binder) => binder.bind(Greeting).toFactory([], () => 'pool').in(Scopes.singleton).onDispose(() => { disposed++ })
+    ])
     if (awaited) await registering
     app.get('/mail', injected([Mailer], function sendMail () {}))
-    app.register(async (child) => { child.post('/print', injected([Greeting, Printer], () => {})) }, { prefix: '/office' })
+    app.register(async (child) => {
+      child.post('/print', injected([Greeting, Printer], () => {}))
+    }, { prefix: '/office' })
     app.setNotFoundHandler(injected(['Visit' as never], () => {}))
 
     const error = await failureOf(app)
     t.type(error, CreationError)
-    t.same(error.errors.map((fault) => fault.code).sort(), ['DI_INVALID_KEY', 'DI_MISSING_BINDING', 'DI_MISSING_BINDING'])
+    t.same(error.errors.map((fault) => fault.code).sort(), [
+      'DI_INVALID_KEY',
+      'DI_MISSING_BINDING',
+      'DI_MISSING_BINDING'
+    ])
     t.match(error.message, /GET \/mail \(.*injected\.test\.ts:\d+\)/)
     t.match(error.message, /POST \/office\/print \(.*injected\.test\.ts:\d+\)/)
     t.equal(disposed, 1)
@@ -115,7 +138,9 @@ testEachFastify(t, 'a route is checked although another plugin wraps its handler
 
 testEachFastify(t, 'a handler that the application hides in its own is checked when it runs', async (t, Fastify) => {
   const inner = injected([Mailer], () => 'ok')
-  const app = Fastify().register(diPlugin).get('/', function (request, reply) { return inner.call(this, request, reply) })
+  const app = Fastify().register(diPlugin).get('/', function (request, reply) {
+    return inner.call(this, request, reply)
+  })
   const response = await app.inject('/')
   t.match(response.json(), { statusCode: 500, code: 'DI_MISSING_BINDING' })
   t.notMatch(response.body, 'injected.test')
@@ -131,9 +156,16 @@ testEachFastify(t, 'one handler serves several apps, each with its own bindings'
 
 testEachFastify(t, 'a route with no injector does not boot', async (t, Fastify) => {
   const handler = injected([Greeting], () => 'ok')
-  const noPlugin = { errors: [{ code: 'DI_OUT_OF_SCOPE', message: /injected\.test\.ts:\d+\) uses injected\(\), but has no injector[^]*register\(diPlugin/ }] }
+  const noPlugin = {
+    errors: [{
+      code: 'DI_OUT_OF_SCOPE',
+      message: /injected\.test\.ts:\d+\) uses injected\(\), but has no injector[^]*register\(diPlugin/
+    }]
+  }
   t.match(await failureOf(Fastify().get('/', handler)), noPlugin)
-  t.match(await failureOf(Fastify().register(async (sibling) => { sibling.register(diPlugin, [shop]) }).get('/', handler)), noPlugin)
+  t.match(await failureOf(Fastify().register(async (sibling) => {
+    sibling.register(diPlugin, [shop])
+  }).get('/', handler)), noPlugin)
 
   const hidden = Fastify().get('/', function (request, reply) { return handler.call(this, request, reply) })
   t.match((await hidden.inject('/')).json(), { statusCode: 500, code: 'DI_OUT_OF_SCOPE' })
@@ -141,6 +173,9 @@ testEachFastify(t, 'a route with no injector does not boot', async (t, Fastify) 
 
 t.test('injected refuses arguments of the wrong kind where it is called', async (t) => {
   for (const args of [[Greeting, () => {}], [[Greeting]], [() => {}]]) {
-    t.throws(() => Reflect.apply(injected, undefined, args), { code: 'DI_INVALID_BINDING', message: /takes an array of dependencies and a function/ })
+    t.throws(() => Reflect.apply(injected, undefined, args), {
+      code: 'DI_INVALID_BINDING',
+      message: /takes an array of dependencies and a function/
+    })
   }
 })

@@ -32,10 +32,16 @@ testEachFastify(t, "the start and the close go to the app's logger", async (t, F
   t.same(eventsOf(lines).map((line) => line.di.event), ['started', 'closed'])
 })
 
-testEachFastify(t, "LOGGER carries the request's id in a request object, and never in a singleton", async (t, Fastify) => {
+testEachFastify(t, "LOGGER has the request's id in a request object, never in a singleton", async (t, Fastify) => {
   const { lines, logger } = collectLogs('info')
-  await Fastify({ logger, genReqId: () => 'the-id' }).register(diPlugin, { stage: 'development' }).get('/', speak).inject('/')
-  t.same(lines.filter((line) => line.service).map(({ service, reqId }) => [service, reqId]), [['Basket', 'the-id'], ['Catalog', undefined]])
+  await Fastify({ logger, genReqId: () => 'the-id' })
+    .register(diPlugin, { stage: 'development' })
+    .get('/', speak)
+    .inject('/')
+  t.same(lines.filter((line) => line.service).map(({ service, reqId }) => [service, reqId]), [
+    ['Basket', 'the-id'],
+    ['Catalog', undefined]
+  ])
 })
 
 testEachFastify(t, "a route's logLevel turns the resolution log on for that route alone", async (t, Fastify) => {
@@ -45,14 +51,18 @@ testEachFastify(t, "a route's logLevel turns the resolution log on for that rout
   for (const url of ['/quiet', '/loud', '/quiet']) await app.inject(url)
   await app.close()
   t.same(new Set(eventsOf(lines).map((line) => line.reqId)), new Set(['/loud']))
-  t.same(eventsOf(lines).filter((line) => line.di.key === 'Basket').map((line) => line.di.event), ['construct', 'dispose'])
+  t.same(eventsOf(lines).filter((line) => line.di.key === 'Basket').map((line) => line.di.event), [
+    'construct',
+    'dispose'
+  ])
 })
 
-testEachFastify(t, "a disposer's failure is logged once with the request's id, and harms nothing else", async (t, Fastify) => {
+testEachFastify(t, "a disposer's failure is logged once with the request's id", async (t, Fastify) => {
   const { lines, logger } = collectLogs('error')
   const Lease = token('Lease')
   const app = Fastify({ logger, genReqId: () => 'the-id' })
-  app.register(diPlugin, [(binder) => binder.bind(Lease).toFactory([], () => ({})).in(Scopes.request).onDispose(async () => { throw new Error('stuck') })])
+  const fail = async () => { throw new Error('stuck') }
+  app.register(diPlugin, [(binder) => binder.bind(Lease).toFactory([], () => ({})).in(Scopes.request).onDispose(fail)])
   app.get('/', injected([Lease], () => 'ok'))
   t.equal((await app.inject('/')).body, 'ok')
   await app.close()

@@ -1,5 +1,7 @@
 import { setImmediate } from 'node:timers/promises'
-import defaultExport, { CreationError, diPlugin, FASTIFY, Injector, optional, REPLY, REQUEST, Scopes, STAGE, token } from 'fastify-injector'
+import defaultExport, {
+  CreationError, diPlugin, FASTIFY, Injector, optional, REPLY, REQUEST, Scopes, STAGE, token
+} from 'fastify-injector'
 import t from 'tap'
 import { failureOf } from './booting.js'
 import { testEachFastify } from './versions.js'
@@ -36,9 +38,14 @@ testEachFastify(t, 'requests share singletons and nothing else, and two apps sha
   const seen: any[] = []
   const apps = [Fastify(), Fastify()].map((app) => app.register(diPlugin).get('/', async (request) => {
     seen.push({ shared: request.injector.get(Shared), visit: request.injector.get(Visit) })
-    return { sameTwice: request.injector.get(Visit) === seen.at(-1).visit, underRoot: request.injector.parent === app.injector }
+    return {
+      sameTwice: request.injector.get(Visit) === seen.at(-1).visit,
+      underRoot: request.injector.parent === app.injector
+    }
   }))
-  for (const app of [apps[0], apps[0], apps[1]]) t.same((await app.inject('/')).json(), { sameTwice: true, underRoot: true })
+  for (const app of [apps[0], apps[0], apps[1]]) {
+    t.same((await app.inject('/')).json(), { sameTwice: true, underRoot: true })
+  }
   t.equal(seen[0].shared, seen[1].shared)
   t.not(seen[0].shared, seen[2].shared)
   t.not(seen[0].visit, seen[1].visit)
@@ -54,7 +61,13 @@ testEachFastify(t, 'the built-in keys give the instance, the stage, the request 
     reply: request.injector.get(REPLY) === reply,
     injector: request.injector.get(Injector) === request.injector
   }))
-  t.same((await app.inject('/')).json(), { app: true, stage: 'development', request: true, reply: true, injector: true })
+  t.same((await app.inject('/')).json(), {
+    app: true,
+    stage: 'development',
+    request: true,
+    reply: true,
+    injector: true
+  })
 })
 
 testEachFastify(t, 'a hook added before the plugin has the same injector, but no REPLY yet', async (t, Fastify) => {
@@ -66,7 +79,9 @@ testEachFastify(t, 'a hook added before the plugin has the same injector, but no
     t.equal(request.injector.get(optional(REPLY)), undefined)
   })
   app.register(diPlugin)
-  app.get('/', async (request, reply) => request.injector.get(Visit) === early.at(-1) && request.injector.get(REPLY) === reply)
+  app.get('/', async (request, reply) => {
+    return request.injector.get(Visit) === early.at(-1) && request.injector.get(REPLY) === reply
+  })
   t.equal((await app.inject('/')).body, 'true')
   t.equal((await app.inject('/')).body, 'true')
 })
@@ -81,14 +96,20 @@ testEachFastify(t, 'routes of a plugin that was registered earlier have an injec
 testEachFastify(t, 'a hook can seed what a handler gets', async (t, Fastify) => {
   const User = token<string>('User')
   const app = Fastify().register(diPlugin, [(binder) => binder.bind(User).toSeed()])
-  app.addHook('onRequest', async (request) => { if (request.headers.from) request.injector.seed(User, request.headers.from) })
+  app.addHook('onRequest', async (request) => {
+    if (request.headers.from) {
+      request.injector.seed(User, request.headers.from)
+    }
+  })
   app.get('/', async (request) => request.injector.get(User))
   t.equal((await app.inject({ url: '/', headers: { from: 'a' } })).body, 'a')
   t.match((await app.inject('/')).json(), { statusCode: 500, code: 'DI_NOT_SEEDED' })
 })
 
 testEachFastify(t, "a factory's error reaches the client unchanged, and ours name no file", async (t, Fastify) => {
-  const app = Fastify().register(diPlugin, [(binder) => binder.bind(Greeting).toFactory([], () => { throw Object.assign(new Error('Who?'), { statusCode: 401 }) })])
+  const app = Fastify().register(diPlugin, [(binder) => binder.bind(Greeting).toFactory([], () => {
+    throw Object.assign(new Error('Who?'), { statusCode: 401 })
+  })])
   app.get('/theirs', async (request) => request.injector.get(Greeting))
   app.get('/ours', async (request) => request.injector.get(token('Unbound')))
   t.match((await app.inject('/theirs')).json(), { statusCode: 401, message: 'Who?' })
@@ -122,15 +143,22 @@ testEachFastify(t, "Fastify's own register options are not taken for misspelt on
 })
 
 testEachFastify(t, 'a second registration on one instance, or a taken name, is refused', async (t, Fastify) => {
-  t.match(await failureOf(Fastify().register(diPlugin).register(diPlugin)), { errors: [{ code: 'DI_INVALID_OPTION', message: /registered twice/ }] })
-  t.match(await failureOf(Fastify().decorate('injector', {} as never).register(diPlugin)), { errors: [{ code: 'DI_INVALID_OPTION', message: /another plugin/ }] })
+  t.match(await failureOf(Fastify().register(diPlugin).register(diPlugin)), {
+    errors: [{ code: 'DI_INVALID_OPTION', message: /registered twice/ }]
+  })
+  t.match(await failureOf(Fastify().decorate('injector', {} as never).register(diPlugin)), {
+    errors: [{ code: 'DI_INVALID_OPTION', message: /another plugin/ }]
+  })
 })
 
 function disposable (events: string[], name: string, start: () => unknown = () => name) {
-  return (binder) => binder.bind(token(name)).toAsyncFactory([], async () => start()).in(Scopes.singleton).onDispose(() => { events.push(name) })
+  return (binder) => binder.bind(token(name))
+    .toAsyncFactory([], async () => start())
+    .in(Scopes.singleton)
+    .onDispose(() => { events.push(name) })
 }
 
-testEachFastify(t, "app.close() disposes singletons after later plugins' onClose hooks, and before earlier ones'", async (t, Fastify) => {
+testEachFastify(t, "singletons are disposed between later and earlier plugins' onClose hooks", async (t, Fastify) => {
   const events: string[] = []
   const app = Fastify()
   app.register(async (child) => { child.addHook('onClose', async () => { events.push('earlier') }) })
@@ -143,14 +171,17 @@ testEachFastify(t, "app.close() disposes singletons after later plugins' onClose
 })
 
 testEachFastify(t, 'app.close() rejects if a singleton cannot be disposed', async (t, Fastify) => {
-  const app = await Fastify().register(diPlugin, [(binder) => binder.bind(Shared).onDispose(() => { throw new Error('stuck') })])
+  const app = await Fastify()
+    .register(diPlugin, [(binder) => binder.bind(Shared).onDispose(() => { throw new Error('stuck') })])
   await app.ready()
   await t.rejects(app.close(), { code: 'DI_DISPOSE_FAILED' })
 })
 
 testEachFastify(t, 'app.close() cleans up after another plugin has failed the boot', async (t, Fastify) => {
   const events: string[] = []
-  const app = Fastify().register(diPlugin, [disposable(events, 'pool')]).register(async () => { throw new Error('other plugin') })
+  const app = Fastify().register(diPlugin, [disposable(events, 'pool')]).register(async () => {
+    throw new Error('other plugin')
+  })
   t.match(await failureOf(app), { message: 'other plugin' })
   await app.close()
   t.same(events, ['pool'])
@@ -158,14 +189,17 @@ testEachFastify(t, 'app.close() cleans up after another plugin has failed the bo
 
 testEachFastify(t, 'a failed start rolls back at once, and app.close() disposes nothing twice', async (t, Fastify) => {
   const events: string[] = []
-  const app = Fastify().register(diPlugin, [disposable(events, 'pool'), disposable(events, 'queue', () => turns().then(() => { throw new Error('refused') }))])
+  const app = Fastify().register(diPlugin, [
+    disposable(events, 'pool'),
+    disposable(events, 'queue', () => turns().then(() => { throw new Error('refused') }))
+  ])
   t.match(await failureOf(app), { errors: [{ code: 'DI_START_FAILED', key: 'queue' }] })
   t.same(events, ['pool'])
   await app.close()
   t.same(events, ['pool'])
 })
 
-testEachFastify(t, "a start that hangs is named before Fastify's pluginTimeout, also inside a slow plugin", async (t, Fastify) => {
+testEachFastify(t, 'a start that hangs is named before pluginTimeout, also in a slow plugin', async (t, Fastify) => {
   const events: string[] = []
   const modules = [disposable(events, 'pool'), disposable(events, 'queue', () => new Promise(() => {}))]
   const plain = Fastify({ pluginTimeout: 1500 }).register(diPlugin, modules)
@@ -173,14 +207,17 @@ testEachFastify(t, "a start that hangs is named before Fastify's pluginTimeout, 
     await new Promise((resolve) => setTimeout(resolve, 1000))
     await child.register(diPlugin, modules)
   })
-  for (const error of await Promise.all([plain, nested].map(failureOf))) t.match(error, { errors: [{ code: 'DI_START_TIMEOUT', key: 'queue' }] })
+  for (const error of await Promise.all([plain, nested].map(failureOf))) {
+    t.match(error, { errors: [{ code: 'DI_START_TIMEOUT', key: 'queue' }] })
+  }
   t.same(events, ['pool', 'pool'])
 })
 
 testEachFastify(t, 'a start that Fastify gives up on is still disposed by app.close()', async (t, Fastify) => {
   const events: string[] = []
   const late = deferred()
-  const app = Fastify({ pluginTimeout: 300 }).register(diPlugin, { modules: [disposable(events, 'pool', () => late)], startTimeout: 60_000 })
+  const app = Fastify({ pluginTimeout: 300 })
+    .register(diPlugin, { modules: [disposable(events, 'pool', () => late)], startTimeout: 60_000 })
   t.match(await failureOf(app), { code: 'FST_ERR_PLUGIN_TIMEOUT' })
   const closed = app.close()
   await setImmediate()
@@ -189,7 +226,7 @@ testEachFastify(t, 'a start that Fastify gives up on is still disposed by app.cl
   t.same(events, ['pool'])
 })
 
-testEachFastify(t, 'app.close() gives up on a request after closeTimeout, and disposes it all the same', async (t, Fastify) => {
+testEachFastify(t, 'app.close() gives up on a request after closeTimeout, and disposes it', async (t, Fastify) => {
   const events: string[] = []
   const modules = [disposable(events, 'pool'), (binder) => binder.bind(Visit).onDispose(() => { events.push('visit') })]
   const app = Fastify().register(diPlugin, { modules, closeTimeout: 20 })

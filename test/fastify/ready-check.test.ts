@@ -172,13 +172,17 @@ testEachFastify(t, "the root's hook reaches Fastify's own 404 handler, unless th
 
 testEachFastify(t, 'a hook that reaches a route with no injector does not boot', async (t, Fastify) => {
   const app = Fastify().addHook('onRequest', needsRealm).register(section([realm('a')]))
-  t.match(await failureOf(app), { errors: [{ code: 'DI_OUT_OF_SCOPE', message: /uses injected\.hook\(\), but has no/ }] })
+  t.match(await failureOf(app), {
+    errors: [{ code: 'DI_OUT_OF_SCOPE', message: /uses injected\.hook\(\), but has no/ }]
+  })
 })
 
 testEachFastify(t, 'callNotFound runs the 404 handler with the injector it was checked against', async (t, Fastify) => {
   class Visit { static inject = []; static scope = Scopes.request }
   let visit
-  const showRealm = injected([optional(Realm), Visit], (_request, _reply, realm, given) => `${realm} ${given === visit}`)
+  const showRealm = injected([optional(Realm), Visit], (_request, _reply, realm, given) => {
+    return `${realm} ${given === visit}`
+  })
   const stamp = injected.payloadHook([Realm], (_request, _reply, payload, realm) => `${payload}, sent by ${realm}`)
   const passOn = (request, reply) => {
     visit = request.injector.get(Visit)

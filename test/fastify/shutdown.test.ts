@@ -43,7 +43,9 @@ testEachFastify(t, 'nested registrations share one closeTimeout', async (t, Fast
   app.register(async (child) => { child.register(diPlugin).get('/', stuck) })
   // Closed first, being registered last. Its singleton moves the clock past the limit.
   const now = performance.now.bind(performance)
-  const skipsAhead = (binder) => binder.bind(Probe).toValue(probe).onDispose(() => { performance.now = () => now() + 100_000 })
+  const skipsAhead = (binder) => binder.bind(Probe).toValue(probe).onDispose(() => {
+    performance.now = () => now() + 100_000
+  })
   t.teardown(() => { performance.now = now })
   app.register(async (child) => { child.register(diPlugin, [skipsAhead]) })
 

@@ -43,7 +43,7 @@ async function serve (Fastify, open: () => unknown, fn) {
 
 const echo = (socket, _request, room) => { socket.on('message', (text) => socket.send(`${text} ${room.isOpen}`)) }
 
-testEachFastify(t, 'no message is lost while services are built, and they last as the socket does', async (t, Fastify) => {
+testEachFastify(t, 'no message is lost while services are built, which last with the socket', async (t, Fastify) => {
   const opened = deferred()
   const { connect, disposed } = await serve(Fastify, () => opened, echo)
   const client = await connect()

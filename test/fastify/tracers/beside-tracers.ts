@@ -69,7 +69,7 @@ testEachFastify(t, 'every entry point is checked, whether or not register is awa
   }
 })
 
-testEachFastify(t, "a parent's hook is checked against a plain route, and a wrong form is refused", async (t, Fastify) => {
+testEachFastify(t, "a parent's hook reaches a plain route, and a wrong form is refused", async (t, Fastify) => {
   const Realm = token('Realm')
   const reaches = Fastify().register(diPlugin).register(async (parent) => {
     parent.addHook('preHandler', injected.hook([Realm], () => {}))
