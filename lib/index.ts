@@ -3,7 +3,7 @@ export { diPlugin, diPlugin as default, injected, type DiPluginOptions } from '.
 export { createInjector } from './runtime/container/create-injector.js'
 export { currentInjector } from './runtime/scope/ambient.js'
 export { Injector, type MembersInjector, type RequestInjector } from './runtime/base/injector.js'
-export type { InjectorOptions } from './runtime/base/options.js'
+export type { InjectorOptions, ScopeOptions } from './runtime/base/options.js'
 
 export { named, token, type ClassKey, type Key, type Token } from './keys/key.js'
 export type { Assisted, Dependency, Provider, Resolved, ResolvedList, Wrapper } from './keys/dependency.js'

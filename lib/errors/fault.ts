@@ -33,9 +33,6 @@ export interface Step {
 /** The steps from something that nothing needs to the key at fault. */
 export type DependencyPath = readonly Step[]
 
-/** The former name of `DependencyPath`. */
-export type Trail = DependencyPath
-
 /** The names for an error's `path`. */
 export function keysAlong (path: DependencyPath): string[] {
   return path.filter((step) => step.isConsumer !== true).map((step) => step.name)

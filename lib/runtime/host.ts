@@ -1,35 +1,38 @@
 /** All that a host, such as the Fastify plugin, needs of the runtime. */
-import { toCreationError } from '../errors/fault.js'
 import type { Source } from '../errors/source.js'
-import { listEntry } from '../graph/nodes/consumers.js'
 import type { Level } from '../graph/model/level.js'
+import { listEntry } from '../graph/nodes/consumers.js'
 import type { ClassKey, Key } from '../keys/key.js'
-import { BoundInjector } from './container/bound-injector.js'
-import type { Host } from './container/built-ins.js'
-import { Container, type RequestScope } from './container/container.js'
-import { enter } from './execute/enter.js'
 import type { InjectorOptions } from './base/options.js'
 import { Pending } from './base/pending.js'
+import { boot, failIfAny } from './container/boot.js'
+import { BoundInjector } from './container/bound-injector.js'
+import type { Host } from './container/built-ins.js'
+import type { Container, RequestScope } from './container/container.js'
+import { missingDecorators } from './container/decorations.js'
+import { callOnReady, start } from './container/start.js'
+import { enterWaiting, promiseOf } from './execute/enter.js'
+import { throwFailures } from './scope/cleanup.js'
 import type { Plan } from './scope/plan.js'
-import { start } from './container/start.js'
 
 export type { Module } from '../modules/binder.js'
-export { createFrame, runInFrame, type Frame } from './scope/ambient.js'
-export type { Container, RequestScope } from './container/container.js'
-export type { RequestLifetime } from './scope/context.js'
 export { LONGEST_TIMER } from './base/deadline.js'
 export type { Injector, RequestInjector } from './base/injector.js'
 export { logFailure, type Log } from './base/log.js'
-export type { createInjector } from './container/create-injector.js'
 export { checkOptions, type InjectorOptions } from './base/options.js'
+export type { Host } from './container/built-ins.js'
+export type { Container, RequestScope } from './container/container.js'
+export type { createInjector } from './container/create-injector.js'
+export { createFrame, runInFrame, type Frame } from './scope/ambient.js'
+export type { RequestLifetime } from './scope/context.js'
 export type { Plan } from './scope/plan.js'
 
-/** Boots a root whose overrides and need of the ambient scope stay open until `settle`. */
+/** Boots a root that the host goes on adding to, until it calls `settle` and then `ready`. */
 export function bootContainer (modules: unknown, options: InjectorOptions, host: Host): Promise<Container> {
-  return Container.boot(modules, options, host)
+  return boot({ modules, options, host })
 }
 
-/** The dependencies of one route. */
+/** The dependencies of one entry point, such as a route. */
 export interface Need {
   readonly container: Container
   readonly deps: readonly unknown[]
@@ -37,27 +40,42 @@ export interface Need {
   readonly source: Source
 }
 
-/** Ends the boot: checks all routes at once, judges the overrides and starts what is new. On a fault, rolls everything back. */
+/** Checks all entry points and overrides at once, and starts what is new. On a fault, it rolls everything back. */
 export async function settle (root: Container, needs: readonly Need[]): Promise<void> {
-  const { result, nodes, faults, needsAmbient } = root.graph.settle(needs.map(({ container, deps, name, source }) => listEntry(container.table.level, deps, name, source)))
-  if (faults.length > 0) {
-    await root.rollBack()
-    throw toCreationError(faults)
-  }
-  if (needsAmbient) root.useAmbient()
-  for (const node of result) node.level.consumers.push(node)
-  await start(root, nodes)
+  const { family, graph } = root
+  const entries = needs.map(({ container, deps, name, source }) => listEntry(container.plans.level, deps, name, source))
+  const addition = graph.settle(entries)
+  family.unfinished.push(addition.nodes)
+
+  const faults = [...addition.faults, ...missingDecorators(root, family.unfinished.flat())]
+  if (family.report === undefined) await failIfAny(root, faults)
+  else family.report(faults, addition.warnings)
+
+  for (const node of addition.result) node.level.consumers.push(node)
+  family.takeIn(addition, root)
+  await failIfAny(root, await start(root, addition.nodes))
 }
 
-/** A plan that gives an array of the dependencies. Worth keeping: it is linked anew on each call. */
+/** Ends the boot, with the `onReady` functions of the root and its children. On a failure, it rolls everything back. */
+export async function ready (root: Container): Promise<void> {
+  const nodes = root.family.unfinished.splice(0).flat()
+  await failIfAny(root, await callOnReady(root, nodes))
+}
+
+/** Closes one injector of a host that is shutting down. They all stop first, and share one `closeTimeout`. */
+export async function closeWithHost (container: Container): Promise<void> {
+  throwFailures(await container.shutdown.closeWithHost())
+}
+
+/** Makes a plan that gives an array of the dependencies. It is linked anew on each call, so it is worth keeping. */
 export function planList (container: Container, deps: readonly unknown[]): Plan {
-  return container.table.link(listEntry(container.table.level, deps), container.caller)
+  return container.plans.link(listEntry(container.plans.level, deps), container.singletons.caller)
 }
 
-/** The array at once, unless something in it must be waited for. */
+/** Gives the array at once, unless something in it must be waited for. */
 export function resolveList (scope: RequestScope, plan: Plan): unknown[] | Promise<unknown[]> {
-  const result = enter(plan, scope, true)
-  return result instanceof Pending ? result.promise.then(({ value }) => value as unknown[]) : result as unknown[]
+  const result = enterWaiting(plan, scope)
+  return (plan.waits && Pending.is(result) ? promiseOf(result, plan, scope) : result) as unknown[] | Promise<unknown[]>
 }
 
 /** What an inspection reads of an injector. */
@@ -65,17 +83,17 @@ export interface Wiring {
   readonly level: Level
   /** Binds the key just in time, or throws the fault that `get` would. */
   link (key: Key): void
-  /** The classes that were given to `injectMembers` or `getMembersInjector`. */
+  /** Gives the classes that were given to `injectMembers` or `getMembersInjector`. */
   injectedTypes (): ClassKey[]
 }
 
 /** Gives `undefined` for anything that is not an injector of this copy of the package. */
 export function wiringOf (injector: unknown): Wiring | undefined {
-  const table = BoundInjector.tableOf(injector)
-  if (table === undefined) return undefined
+  const plans = BoundInjector.plansOf(injector)
+  if (plans === undefined) return undefined
   return {
-    level: table.level,
-    link: (key) => { table.planOf(key, table.container.caller) },
-    injectedTypes: () => [...table.members.keys()]
+    level: plans.level,
+    link: (key) => { plans.planOf(key, plans.container.singletons.caller) },
+    injectedTypes: () => [...plans.members.keys()]
   }
 }

@@ -181,7 +181,7 @@ t.test('closing the root', async (t) => {
     t.strictSame([await hasSettled(closing), disposed], [false, ['Connection']])
     await idle.close()
     await closing
-    t.strictSame([disposed, lines], [['Connection', 'Pool'], []])
+    t.strictSame([disposed, lines.map((line) => line.di)], [['Connection', 'Pool'], [{ event: 'refused' }]])
   })
 
   t.test('waits for the disposers of a scope that is closing', async (t) => {

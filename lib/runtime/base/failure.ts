@@ -1,44 +1,53 @@
-import type { Node } from '../../graph/model/node.js'
 import { pathOf } from '../../graph/model/paths.js'
+import type { Node } from '../../graph/model/node.js'
+
+type Describe = (path: readonly string[]) => unknown
 
 /**
- * Carries an error out through the nodes that were being built, and collects them, so that success pays nothing for paths.
- * It never reaches the user, whose error must arrive unchanged. It is immutable, because callers can share a construction.
+ * Carries an error out through the nodes that were being built, and collects them, so that success pays nothing for
+ * paths. The user never sees one, since their own error must arrive unchanged. It is immutable, because several
+ * callers can share one construction.
  */
 export class Failure {
-  private constructor (
-    private readonly describe: (path: readonly string[]) => unknown,
-    private readonly node?: Node,
-    private readonly inner?: Failure
-  ) {}
+  readonly #describe: Describe
 
-  /** A failure of our own, which is worded once its path is known. */
-  static of (describe: (path: readonly string[]) => unknown): Failure {
+  private constructor (describe: Describe, private readonly node?: Node, private readonly inner?: Failure) {
+    this.#describe = describe
+  }
+
+  /** Makes a failure of our own, which is put into words once its path is known. */
+  static of (describe: Describe): Failure {
     return new Failure(describe)
   }
 
   static from (thrown: unknown): Failure {
-    return thrown instanceof Failure ? thrown : new Failure(() => thrown)
+    const isFailure = typeof thrown === 'object' && thrown !== null && #describe in thrown
+    return isFailure ? thrown : new Failure(() => thrown)
   }
 
   static through (node: Node, thrown: unknown): Failure {
     const inner = Failure.from(thrown)
-    return new Failure(inner.describe, node, inner)
+    return new Failure(inner.#describe, node, inner)
   }
 
-  /** `chain` is outermost first. */
+  /** The outermost node of `chain` comes first. */
   static along (chain: readonly Node[], thrown: unknown): Failure {
     return chain.reduceRight((failure, node) => Failure.through(node, failure), Failure.from(thrown))
   }
 
-  /** Outermost first. */
+  /** The nodes that were being built, with the outermost first. */
   get chain (): Node[] {
     const chain: Node[] = []
-    for (let { node, inner } = this as Failure; node !== undefined; { node, inner } = inner as Failure) chain.push(node)
+    for (let link = this as Failure; link.node !== undefined; link = link.inner as Failure) chain.push(link.node)
     return chain
   }
 
+  /** Leaves out the outermost node, if it is `node`. */
+  inside (node: Node): Failure {
+    return this.node === node ? this.inner as Failure : this
+  }
+
   toError (): unknown {
-    return this.describe(pathOf(this.chain))
+    return this.#describe(pathOf(this.chain))
   }
 }

@@ -1,7 +1,9 @@
 import { markAsOurs } from '../../keys/copy.js'
 import type { Checked, CheckedList, Dependency, Provider, Resolved, ResolvedList } from '../../keys/dependency.js'
 import type { ClassKey, Key, ValueOf } from '../../keys/key.js'
+import type { KeyedScope } from '../../keys/scopes.js'
 import type { Module } from '../../modules/binder.js'
+import type { ScopeOptions } from './options.js'
 
 /** Fills the injected members of objects that someone else built. */
 export interface MembersInjector<T> {
@@ -26,7 +28,9 @@ export abstract class Injector {
   abstract getProvider<D extends Dependency>(dependency: D & Checked<D>): Provider<Resolved<D>>
 
   /** Calls the function with its dependencies. */
-  abstract call<const Deps extends readonly Dependency[], Result>(dependencies: CheckedList<Deps>, use: (...values: ResolvedList<Deps>) => Result): Result
+  abstract call<const Deps extends readonly Dependency[], Result>(
+    dependencies: CheckedList<Deps>, use: (...values: ResolvedList<Deps>) => Result
+  ): Result
 
   /** Fills the injected fields and methods of an object that someone else built. */
   abstract injectMembers (target: object): void
@@ -38,12 +42,18 @@ export abstract class Injector {
   abstract createChildInjector (modules: Module | readonly Module[]): Promise<Injector>
 
   /** Opens a request injector, with its own request objects. The caller must close it. */
-  abstract createScope (): RequestInjector
+  abstract createScope (options?: ScopeOptions): RequestInjector
 
-  /** Runs a job in a request injector of its own, which is closed when the job ends. */
-  abstract runInScope<Result>(job: (scope: RequestInjector) => Result): Promise<Awaited<Result>>
+  /** Runs a job in a request injector of its own, which commits if the job succeeds and is closed when it ends. */
+  abstract runInScope<Result>(job: (scope: RequestInjector) => Result, options?: ScopeOptions): Promise<Awaited<Result>>
 
-  /** Disposes what this injector owns, dependents first, after its children and open scopes. Safe to call twice. */
+  /** Gives later requests new objects for this id of the scope. The old ones are disposed when no one uses them. */
+  abstract evict (scope: KeyedScope, id: string | number): void
+
+  /** Resolves once no scope of this injector or its children is open or being disposed. A request's refuses it. */
+  abstract whenIdle (): Promise<void>
+
+  /** Stops what takes work, waits for open scopes, and disposes what this injector owns. Safe to call twice. */
   abstract close (): Promise<void>
 
   [Symbol.asyncDispose] (): Promise<void> {
@@ -63,4 +73,7 @@ export interface RequestInjector extends Injector {
 
   /** Keeps this injector open until the promise settles, for work that nothing awaits. A rejection is logged. */
   hold (work: PromiseLike<unknown>): void
+
+  /** Commits now the objects that are built and have `onCommit`. If that fails, nothing more commits in this scope. */
+  commit (): Promise<void>
 }

@@ -7,33 +7,129 @@ export interface Box {
   readonly value: unknown
 }
 
-/** Stands in for a value that is not there yet. Whatever has no need to wait is returned bare, and makes no promise. */
+type Listener = (outcome: any) => void
+
+/** Listeners settle other `Pending`s on the same stack. Those that would nest deeper than this wait in a queue. */
+const MAX_NESTING = 100
+const settling = { depth: 0, postponed: [] as Array<() => void> }
+
+/**
+ * Stands in for a value that is not there yet. Unlike a promise it calls its listeners at once, and it never looks
+ * into its value. So an async factory's own promise is the only one that a request waits for.
+ *
+ * It does not remember its outcome. That is safe because it settles only after some promise has, and whoever gets one
+ * listens to it before returning to the event loop.
+ */
 export class Pending {
-  constructor (readonly promise: Promise<Box>) {
-    // Its sibling may fail first, and then no one waits for it.
-    promise.catch(ignore)
+  #isSettled = false
+  private onValue: Listener | undefined = undefined
+  private onFailure: Listener | undefined = undefined
+  private laterListeners: Array<[onValue: Listener, onFailure: Listener]> | undefined = undefined
+
+  /** Unlike `instanceof`, this runs no trap of a user's proxy. */
+  static is (value: unknown): value is Pending {
+    return typeof value === 'object' && value !== null && #isSettled in value
   }
 
-  static resolving (result: unknown): Pending {
-    return new Pending(Promise.resolve(result).then((value) => ({ value })))
-  }
-
-  /** The values of a list in which some are pending. */
+  /** Replaces each pending item of the list with its value, and then gives the list. */
   static all (results: unknown[]): Pending {
-    const waits = results.flatMap((result, index) => result instanceof Pending ? result.promise.then(({ value }) => { results[index] = value }) : [])
-    return new Pending(Promise.all(waits).then(() => ({ value: results })))
+    const all = new Pending()
+    const onFailure = (thrown: unknown): void => all.reject(thrown)
+    let remaining = 0
+    results.forEach((result, index) => {
+      if (!Pending.is(result)) return
+      remaining++
+      result.listen((value) => {
+        results[index] = value
+        if (--remaining === 0) all.resolve(results)
+      }, onFailure)
+    })
+    return all
   }
 
-  /** `next` may give another `Pending`. `failed` must throw. */
-  chain (next: (value: any) => unknown, failed?: (thrown: unknown) => never): Pending {
-    return new Pending(this.promise.then(({ value }) => {
-      const result = next(value)
-      return result instanceof Pending ? result.promise : { value: result }
-    }, failed))
+  /** Neither listener may throw. */
+  listen (onValue: Listener, onFailure: Listener): void {
+    if (this.onValue === undefined) {
+      this.onValue = onValue
+      this.onFailure = onFailure
+    } else {
+      this.laterListeners ??= []
+      this.laterListeners.push([onValue, onFailure])
+    }
   }
 
-  /** Changes what it fails with. */
-  rescue (failed: (thrown: unknown) => never): Pending {
-    return new Pending(this.promise.catch(failed))
+  resolve (value: unknown): void {
+    this.settle(true, value)
   }
+
+  reject (thrown: unknown): void {
+    this.settle(false, thrown)
+  }
+
+  /** Settles as `result` does, which is a value or another `Pending`. */
+  follow (result: unknown): void {
+    if (Pending.is(result)) result.listen((value) => this.resolve(value), (thrown) => this.reject(thrown))
+    else this.resolve(result)
+  }
+
+  /** `next` may return another `Pending`. `replaceFailure` says what to fail with, if this one fails. */
+  chain (next: (value: any) => unknown, replaceFailure: (thrown: unknown) => unknown = same): Pending {
+    const chained = new Pending()
+    this.listen((value) => {
+      let result: unknown
+      try {
+        result = next(value)
+      } catch (thrown) {
+        return chained.reject(thrown)
+      }
+      chained.follow(result)
+    }, (thrown) => chained.reject(replaceFailure(thrown)))
+    return chained
+  }
+
+  mapFailure (replaceFailure: (thrown: unknown) => unknown): Pending {
+    return this.chain(same, replaceFailure)
+  }
+
+  toPromise (): Promise<Box> {
+    return new Promise((resolve, reject) => this.listen((value) => resolve({ value }), reject))
+  }
+
+  private settle (isValue: boolean, outcome: unknown): void {
+    if (this.#isSettled) return
+    if (settling.depth >= MAX_NESTING) return this.postpone(isValue, outcome)
+
+    this.#isSettled = true
+    settling.depth++
+    try {
+      this.notify(isValue, outcome)
+      if (settling.depth === 1 && settling.postponed.length > 0) settlePostponed()
+    } finally {
+      settling.depth--
+    }
+  }
+
+  private postpone (isValue: boolean, outcome: unknown): void {
+    settling.postponed.push(() => this.settle(isValue, outcome))
+  }
+
+  private notify (isValue: boolean, outcome: unknown): void {
+    const first = isValue ? this.onValue : this.onFailure
+    first?.(outcome)
+    if (this.laterListeners === undefined) return
+    for (const [onValue, onFailure] of this.laterListeners) {
+      if (isValue) onValue(outcome)
+      else onFailure(outcome)
+    }
+  }
+}
+
+function settlePostponed (): void {
+  // The loop also reaches what is postponed while it runs.
+  for (const settle of settling.postponed) settle()
+  settling.postponed = []
+}
+
+function same (value: unknown): unknown {
+  return value
 }

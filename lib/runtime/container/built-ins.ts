@@ -1,3 +1,4 @@
+import type { Fault } from '../../errors/fault.js'
 import type { BuiltIn } from '../../graph/graph.js'
 import { ABORT_SIGNAL, FASTIFY, LOGGER, REPLY, REQUEST, STAGE, type Stage } from '../../keys/built-in-keys.js'
 import { Scopes } from '../../keys/scopes.js'
@@ -7,6 +8,10 @@ import { Injector } from '../base/injector.js'
 export interface Host {
   /** The value of `FASTIFY`. */
   readonly instance: unknown
+  /** Given to a root, it forces the tool stage. Faults then come here and are not thrown, and the boot goes on. */
+  readonly report?: ((faults: readonly Fault[], warnings: readonly Fault[]) => void) | undefined
+  /** Turns the option `strict` on, whatever the application says. */
+  readonly strict?: boolean | undefined
 }
 
 export function rootBuiltIns (stage: Stage, host: Host | undefined): BuiltIn[] {
@@ -22,5 +27,6 @@ export function rootBuiltIns (stage: Stage, host: Host | undefined): BuiltIn[] {
 }
 
 export function hostBuiltIns (host: Host | undefined): BuiltIn[] {
-  return host === undefined ? [] : [{ key: FASTIFY, action: { kind: 'value', value: host.instance }, scope: Scopes.singleton }]
+  if (host === undefined) return []
+  return [{ key: FASTIFY, action: { kind: 'value', value: host.instance }, scope: Scopes.singleton }]
 }

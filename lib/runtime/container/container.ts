@@ -1,200 +1,217 @@
-import { toCreationError } from '../../errors/fault.js'
-import { closed } from '../../errors/run-faults.js'
-import { Graph } from '../../graph/graph.js'
+import { closed, refusedScope } from '../../errors/run-faults.js'
+import type { Graph } from '../../graph/graph.js'
 import type { Level } from '../../graph/model/level.js'
-import { BoundInjector } from './bound-injector.js'
-import { hostBuiltIns, rootBuiltIns, type Host } from './built-ins.js'
-import { Context, type RequestLifetime } from '../scope/context.js'
+import type { Node } from '../../graph/model/node.js'
+import type { KeyedScope } from '../../keys/scopes.js'
 import { endsWithin } from '../base/deadline.js'
-import { logFailures, throwFailures, type DisposalFailure } from '../scope/dispose.js'
 import type { Injector, RequestInjector } from '../base/injector.js'
-import { logForcedClose, logLifecycle, type Log } from '../base/log.js'
-import { OpenLedgers } from '../scope/open-ledgers.js'
-import { resolveOptions, type InjectorOptions, type ResolvedOptions } from '../base/options.js'
-import { Plans } from '../scope/plan.js'
+import { LinkedList } from '../base/linked-list.js'
+import { logLifecycle, logRefusedScope, type Log } from '../base/log.js'
+import type { InjectorOptions, ResolvedOptions } from '../base/options.js'
+import { logFailures, throwFailures } from '../scope/cleanup.js'
+import { Context, type RequestLifetime } from '../scope/context.js'
+import type { Disposables } from '../scope/disposables.js'
+import { Home } from '../scope/home.js'
+import type { OpenIds } from '../scope/open-ids.js'
+import { OpenScopes } from '../scope/open-scopes.js'
+import type { Owner, Phase, Starting } from '../scope/owner.js'
+import { refusal } from '../scope/ownership.js'
+import type { Plan } from '../scope/plan.js'
 import { NO_SLOTS } from '../scope/slots.js'
-import { start, type Awaited } from './start.js'
-import { Table } from './table.js'
+import { BoundInjector } from './bound-injector.js'
+import type { Host } from './built-ins.js'
+import type { Family } from './family.js'
+import { PlanCache } from './plan-cache.js'
+import { inheritId } from './seeds.js'
+import { Shutdown } from './shutdown.js'
 
 /** A request's context, as its host sees it. */
 export type RequestScope = Context & { readonly injector: RequestInjector }
 
-const owners = new WeakMap<Level, Container>()
+const PHASES: readonly Phase[] = ['open', 'stopping', 'draining', 'disposing', 'closed']
 
-/** The life of one injector, root or child: its boot, its singletons, its open requests and its close. */
-export class Container {
-  readonly injector: Injector
+/** The state behind one injector, root or child: its singletons, its open scopes and how far it has closed. */
+export class Container implements Owner {
+  readonly graph: Graph
   readonly logger: Log | undefined
-  readonly plans: Plans
-  readonly table: Table
-  /** Owns the singletons, and the transients inside them. */
-  readonly singletons = new Context(this, undefined, undefined)
-  /** Owns nothing: what is built here belongs to whoever asked. */
-  readonly caller = new Context(this, undefined, undefined)
-  /** The open requests, and the singletons under construction, that have something to dispose. */
-  readonly ledgers = new OpenLedgers()
-  readonly awaited = new Set<Awaited>()
-  singletonCount = 0
+  readonly depth: number
+  readonly plans: PlanCache
+  readonly singletons: Home
+  readonly openScopes: OpenScopes
+  readonly openDisposables = new LinkedList<Disposables>()
+  readonly starting = new Set<Starting>()
+  readonly children = new Set<Container>()
+  readonly shutdown = new Shutdown(this)
+
+  phase: Phase = 'open'
+  // Every use of the injector reads these, so they are fields that `advanceTo` keeps up, and not getters.
   isUsable: boolean
-  /** From the call of `close`, when open requests may still use it but no new scope can be made. */
-  isClosing = false
-  closed = false
+  hasEnded = false
+  opensScopes = true
+  ambient: boolean
 
-  readonly #children = new Set<Container>()
-  readonly #privateTables = new Map<Level, Table>()
-  readonly #ambient: { isOn: boolean }
-  #bindingCount = 0
-  /** The open requests, its children's too. */
-  #open = 0
-  #wake: (() => void) | undefined = undefined
-  #shutdown: Promise<DisposalFailure[]> | undefined = undefined
+  readonly #privatePlans = new Map<Level, PlanCache>()
+  #hasRefusedScope = false
 
-  private constructor (readonly graph: Graph, level: Level, readonly parent: Container | undefined, readonly options: ResolvedOptions) {
-    this.#ambient = parent === undefined ? { isOn: false } : parent.#ambient
+  constructor (
+    readonly family: Family,
+    level: Level,
+    readonly parent: Container | undefined,
+    readonly options: ResolvedOptions,
+    private readonly bindingCount: number
+  ) {
+    this.graph = family.graph
     this.logger = options.logger
-    this.plans = parent?.plans ?? new Plans((node) => owners.get(node.level.home) as Container)
-    this.table = new Table(this, level)
-    this.injector = this.caller.injector = new BoundInjector(this.table, this.caller)
-    this.isUsable = graph.stage !== 'tool'
-    owners.set(level, this)
-    if (parent !== undefined) parent.#children.add(this)
+    this.depth = parent === undefined ? 0 : parent.depth + 1
+    this.plans = new PlanCache(this, level)
+    this.singletons = new Home(this, undefined)
+    this.openScopes = new OpenScopes(parent?.openScopes)
+    this.isUsable = this.graph.stage !== 'tool'
+    this.ambient = parent?.ambient ?? false
+    family.adopt(this, level)
+    parent?.children.add(this)
   }
 
-  /** Links, checks and starts. `under` is the level that it is a child of. */
-  static async boot (modules: unknown, given: InjectorOptions, host: Host | undefined, parent?: Container, under?: Level): Promise<Container> {
-    const since = performance.now()
-    const options = { ...resolveOptions(given, parent?.options), ...(parent && { stage: parent.options.stage }) }
-    const graph = parent?.graph ?? new Graph({ stage: options.stage, isHosted: host !== undefined })
-    const { result: level, nodes, faults, needsAmbient } = graph.addLevel({
-      parent: under,
-      modules,
-      overrides: given.overrides,
-      builtIns: parent === undefined ? rootBuiltIns(graph.stage, host) : hostBuiltIns(host),
-      mayUseAmbient: true
-    })
-    if (faults.length > 0) throw toCreationError(faults)
-
-    const container = new Container(graph, level, parent, options)
-    if (needsAmbient || given.ambient === true) container.useAmbient()
-    container.#bindingCount = nodes.filter((node) => node.isUserBinding).length
-    await start(container, nodes)
-    container.#log('started', since)
-    return container
+  get injector (): Injector {
+    return this.singletons.caller.injector
   }
 
   get root (): Container {
-    return this.parent?.root ?? this
+    let root = this as Container
+    while (root.parent !== undefined) root = root.parent
+    return root
   }
 
-  get ambient (): boolean {
-    return this.#ambient.isOn
+  get tracksOnlyOwnScopes (): boolean {
+    return this.ambient && !this.root.ambient
   }
 
-  /** Tracks the running request from now on, for the root and all its children. */
+  /** Gives itself and all the injectors under it, parents first. */
+  withDescendants (): Container[] {
+    const members = new Set<Container>([this])
+    for (const member of members) member.children.forEach((child) => members.add(child))
+    return [...members]
+  }
+
+  /**
+   * Tracks the running request from now on, in the whole family if it can. Scopes that are open already cannot be
+   * tracked any more, and the same code must not fail in those and work in the next. So then only this injector's
+   * own scopes are tracked.
+   */
   useAmbient (): void {
-    this.#ambient.isOn = true
+    if (this.ambient) return
+    const { root } = this
+    const isServing = this.graph.isSettled && root.openScopes.count > 0
+    for (const member of (isServing ? this : root).withDescendants()) member.ambient = true
   }
 
-  async createChild (modules: unknown, options: InjectorOptions, host: Host | undefined, under: Level = this.table.level): Promise<Container> {
-    if (this.isClosing) throw closed(false)
-    return await Container.boot(modules, options, host, this, under)
+  /** A phase never goes back. */
+  advanceTo (phase: Phase): void {
+    const position = PHASES.indexOf(phase)
+    if (position <= PHASES.indexOf(this.phase)) return
+    this.phase = phase
+    this.opensScopes = position < PHASES.indexOf('draining')
+    this.hasEnded = position >= PHASES.indexOf('disposing')
+    this.isUsable &&= !this.hasEnded
   }
 
-  /** Every container of the same root. */
-  family (): Set<Container> {
-    const members = new Set([this.root])
-    for (const member of members) member.#children.forEach((child) => members.add(child))
-    return members
+  planOf (node: Node, holder?: Node): Plan {
+    return this.family.planner.planOf(node, holder)
   }
 
-  /** An injector that sees a private module's bindings. */
-  view (level: Level, context: Context): Injector {
-    const owner = owners.get(level.home) as Container
-    const table = owner.#privateTables.get(level) ?? new Table(owner, level)
-    owner.#privateTables.set(level, table)
-    return new BoundInjector(table, context)
+  idsOf (scope: KeyedScope): OpenIds {
+    return this.family.idsOf(scope)
   }
 
-  /** Opens a scope that its creator closes. */
-  createScope (table: Table): Context {
-    if (this.isClosing) throw closed(false)
-    this.retain()
-    const context = new Context(this, NO_SLOTS, undefined)
-    context.injector = new BoundInjector(table, context)
-    return context
+  injectorFor (context: Context, level?: Level): Injector {
+    return new BoundInjector(this.#plansFor(level), context)
+  }
+
+  async createChild (
+    modules: unknown, options: InjectorOptions, host: Host | undefined, under: Level = this.plans.level
+  ): Promise<Container> {
+    if (!this.opensScopes) throw closed('injector')
+    return await this.family.boot({ modules, options, host, parent: this, under })
+  }
+
+  /** Opens a scope that its creator closes. `opener` is the context whose injector was asked. */
+  createScope (opener: Context, plans: PlanCache, logFields: object | undefined): Context {
+    if (!this.opensScopes) throw this.#refuseScope()
+    return this.#openOwnScope(opener, plans, logFields)
+  }
+
+  /** A close waits for an open scope, and so lets it finish its work through jobs of its own. */
+  openJob (opener: Context, level: Level | undefined, logFields: object | undefined): Context {
+    const plans = this.#plansFor(level)
+    const isPartOfOpenScope = opener.kind === 'request' && opener.isUsable
+    if (!this.opensScopes && !isPartOfOpenScope) throw this.#refuseScope()
+    return this.#openOwnScope(opener, plans, logFields)
   }
 
   /** Opens a scope whose end a host decides. It may be for a request that is still running during the close. */
   openScope (lifetime: RequestLifetime, request: unknown, reply: unknown): RequestScope {
-    const context = new Context(this, NO_SLOTS, lifetime)
-    context.injector = new BoundInjector(this.table, context)
+    const context = new Context('request', this, NO_SLOTS, lifetime, undefined)
+    context.injector = new BoundInjector(this.plans, context)
     context.request = request
     context.reply = reply
     return context as RequestScope
   }
 
-  /** Counts a request that `close` must wait for. A root's case is written out, so that V8 inlines it. */
+  /** Counts a request of a host's that a close must wait for. */
   retain (): void {
-    if (this.parent === undefined) this.#open++
-    else this.#count(1)
+    this.openScopes.retain()
   }
 
   release (): void {
-    if (this.parent === undefined && !this.isClosing) this.#open--
-    else this.#count(-1)
+    this.openScopes.release()
   }
 
-  #count (change: number): void {
-    for (let owner = this as Container | undefined; owner !== undefined && !owner.closed; owner = owner.parent) {
-      if ((owner.#open += change) === 0) owner.#wake?.()
-    }
+  /** Starts the `onStop` functions of this injector and its children, and does not wait for them. */
+  stop (): void {
+    this.shutdown.stop()
   }
 
-  /** Only the first caller hears of failures. `waited` is how much of `closeTimeout` has already gone by. */
-  async close (waited = 0): Promise<void> {
-    throwFailures(await this.#shutDown(Math.max(0, this.options.closeTimeout - waited)))
+  /** Only the first caller is told of failures. */
+  async close (waited?: number): Promise<void> {
+    throwFailures(await (waited === undefined ? this.shutdown.close() : this.shutdown.closeWithHost()))
   }
 
   /** Closes after a failed start, whose own error must not be lost behind a disposer that fails or hangs. */
   async rollBack (): Promise<void> {
-    await endsWithin(this.#shutDown(undefined).then((failures) => logFailures(this.logger, failures)), this.options.closeTimeout)
+    const closing = this.shutdown.rollBack().then((failures) => logFailures(this.logger, failures))
+    await this.shutdown.whenStopped()
+    await endsWithin(closing, this.options.closeTimeout)
   }
 
-  #shutDown (patience: number | undefined): Promise<DisposalFailure[]> {
-    if (this.#shutdown !== undefined) return this.#shutdown.then(() => [])
-    // Set ahead, for a disposer that calls close.
-    this.#shutdown = Promise.resolve([])
-    return (this.#shutdown = this.#dispose(patience))
+  log (event: 'started' | 'closed', since: number): void {
+    const summary = { bindings: this.bindingCount, singletons: this.singletons.size, stage: this.graph.stage }
+    logLifecycle(this.logger, event, summary, since)
   }
 
-  async #dispose (patience: number | undefined): Promise<DisposalFailure[]> {
-    const since = performance.now()
-    this.#beginClosing()
-    if (patience !== undefined && this.#open > 0 && !await endsWithin(this.#idle(), patience)) logForcedClose(this.logger, this.#open, this.options.closeTimeout)
+  #openOwnScope (opener: Context, plans: PlanCache, logFields: object | undefined): Context {
+    const context = new Context('request', this, NO_SLOTS, undefined, undefined)
+    context.injector = new BoundInjector(plans, context)
+    if (logFields !== undefined) context.ownLog = this.logger?.child(logFields) as Log | undefined
 
-    const failures: DisposalFailure[] = []
-    for (const child of [...this.#children].reverse()) failures.push(...await child.#shutDown(undefined))
-    // The parent must not wait again for the requests that are given up here.
-    this.#count(-this.#open)
-    this.closed = true
-    this.isUsable = false
-    for (const ledger of [...this.ledgers.toArray(), this.singletons.openLedger()]) failures.push(...await ledger.closeNow())
-
-    if (this.parent !== undefined) this.parent.#children.delete(this)
-    this.#log('closed', since)
-    return failures
+    const id = opener.home?.id
+    if (id !== undefined && opener.isClosed) throw refusal(opener)
+    const idPlan = id === undefined ? undefined : plans.planOf(id.ids.scope.idKey, context)
+    this.openScopes.retain()
+    if (id !== undefined) inheritId(context, id, idPlan as Plan)
+    return context
   }
 
-  #beginClosing (): void {
-    this.isClosing = true
-    for (const child of this.#children) child.#beginClosing()
+  #refuseScope (): Error {
+    if (!this.#hasRefusedScope) logRefusedScope(this.logger)
+    this.#hasRefusedScope = true
+    return refusedScope()
   }
 
-  async #idle (): Promise<void> {
-    while (this.#open > 0) await new Promise<void>((resolve) => { this.#wake = resolve })
-  }
-
-  #log (event: 'started' | 'closed', since: number): void {
-    logLifecycle(this.logger, event, { bindings: this.#bindingCount, singletons: this.singletonCount, stage: this.graph.stage }, since)
+  #plansFor (level: Level | undefined): PlanCache {
+    if (level?.isPrivate !== true) return this.plans
+    const owner = this.family.ownerOf(level)
+    const plans = owner.#privatePlans.get(level) ?? new PlanCache(owner, level)
+    owner.#privatePlans.set(level, plans)
+    return plans
   }
 }

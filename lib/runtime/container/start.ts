@@ -1,52 +1,84 @@
-import { toCreationError, type Fault } from '../../errors/fault.js'
-import { startFailed, startTimeout } from '../../errors/run-faults.js'
+/** The two phases of a boot that run the user's code: start, which builds the singletons, and ready. */
+import type { Fault } from '../../errors/fault.js'
+import { readyFailed, startFailed, startTimeout } from '../../errors/run-faults.js'
 import type { Node } from '../../graph/model/node.js'
 import { PathFinder, stepsOf } from '../../graph/model/paths.js'
 import type { Stage } from '../../keys/built-in-keys.js'
-import type { Container } from './container.js'
 import { endsWithin } from '../base/deadline.js'
-import { report } from '../execute/enter.js'
 import { Failure } from '../base/failure.js'
-import { interpret } from '../execute/interpret.js'
 import { modeOf } from '../base/mode.js'
-import { Pending } from '../base/pending.js'
+import { ignore, Pending } from '../base/pending.js'
+import { report } from '../execute/enter.js'
+import { interpret } from '../execute/interpret.js'
+import { runOutsideRequests } from '../scope/ambient.js'
+import type { Container } from './container.js'
+import { decoratorsNeededTooSoon } from './decorations.js'
+import { runInOrder } from './in-order.js'
 
-/** An async factory or an `onStart` that is running. */
-export interface Awaited {
-  readonly node: Node
-  /** Hands its object over for disposal, without waiting any longer. */
-  readonly giveUp: (() => void) | undefined
+/** Builds those of the new nodes that the stage builds at boot, and gives the faults that stopped it. */
+export async function start (container: Container, nodes: readonly Node[]): Promise<Fault[]> {
+  const starting = nodes.filter((node) => startsAtBoot(node, container.graph.stage))
+  try {
+    // A value with onDispose is owned first, so that a failed start still disposes it.
+    const values = begin(container, starting.filter(isOpenValue))
+    const missing = decoratorsNeededTooSoon(container, nodes, starting)
+    if (missing.length > 0) return missing
+
+    const early = allOf([values, begin(container, starting.filter(isInjection))])
+    const others = starting.filter((node) => !isOpenValue(node) && !isInjection(node))
+    const work = early === undefined ? begin(container, others) : early.then(() => begin(container, others))
+    if (work === undefined || await endsWithin(work, container.options.startTimeout)) return []
+  } catch (thrown) {
+    const [first, ...rest] = Failure.from(thrown).chain
+    const path = stepsOf([...new PathFinder(nodes).chainTo(first), ...rest])
+    return [startFailed(path, report(thrown, container.singletons.caller))]
+  }
+  return [giveUpStarting(container)]
 }
 
-/** Builds the new nodes that the stage builds at boot. If that fails, closes the container and throws a `CreationError`. */
-export async function start (container: Container, nodes: readonly Node[]): Promise<void> {
-  const fault = await build(container, nodes)
-  if (fault === undefined) return
-  await container.rollBack()
-  throw toCreationError([fault])
+/** Calls the `onReady` functions of the nodes, dependencies first, and gives the faults that stopped it. */
+export async function callOnReady (container: Container, nodes: readonly Node[]): Promise<Fault[]> {
+  const waiting = nodes.filter(({ hooks }) => hooks.onReady !== undefined)
+  if (waiting.length === 0 || container.graph.stage === 'tool') return []
+
+  let isGivenUp = false
+  async function call (node: Node): Promise<void> {
+    const { owner, cell } = container.planOf(node)
+    // Nothing may start to take work once a close or a rollback has begun.
+    if (isGivenUp || owner.phase !== 'open') return
+    const { onReady } = node.hooks
+    const entry = { node, giveUp: undefined }
+    owner.starting.add(entry)
+    try {
+      await onReady?.(cell.value)
+    } catch (error) {
+      isGivenUp = true
+      throw Failure.through(node, error)
+    } finally {
+      owner.starting.delete(entry)
+    }
+  }
+
+  try {
+    const work = runOutsideRequests(() => runInOrder(waiting, 'dependencies first', call))
+    if (await endsWithin(work, container.options.startTimeout)) return []
+  } catch (thrown) {
+    return [readyFailed(stepsOf(Failure.from(thrown).chain), report(thrown, container.singletons.caller))]
+  }
+  isGivenUp = true
+  return [giveUpStarting(container)]
+}
+
+function giveUpStarting (container: Container): Fault {
+  const running = container.root.withDescendants().flatMap(({ starting }) => [...starting])
+  for (const { starting } of container.withDescendants()) starting.forEach(({ giveUp }) => giveUp?.())
+  return startTimeout(running.flatMap(({ node }) => stepsOf([node])), container.options.startTimeout)
 }
 
 function startsAtBoot (node: Node, stage: Stage): boolean {
-  if (stage === 'tool' || node.analysis.scope !== 'singleton' || node.action.kind === 'value' || node.isAssisted) return false
+  const isBuiltOnce = node.analysis.scope === 'singleton' && node.action.kind !== 'value' && !node.isAssisted
+  if (stage === 'tool' || !isBuiltOnce) return false
   return stage === 'production' || node.eager || node.analysis.isAsync
-}
-
-async function build (container: Container, nodes: readonly Node[]): Promise<Fault | undefined> {
-  const starting = nodes.filter((node) => startsAtBoot(node, container.graph.stage))
-  try {
-    // A value is open already, so it must be owned before anything can fail.
-    const early = begin(container, [...starting.filter(isOpenValue), ...starting.filter(isInjection)])
-    const rest = (): Promise<unknown> | undefined => begin(container, starting.filter((node) => !isOpenValue(node) && !isInjection(node)))
-    const work = early === undefined ? rest() : early.then(rest)
-    if (work === undefined || await endsWithin(work, container.options.startTimeout)) return undefined
-  } catch (thrown) {
-    const { chain } = Failure.from(thrown)
-    return startFailed(stepsOf([...new PathFinder(nodes).chainTo(chain[0]), ...chain.slice(1)]), report(thrown, container.caller))
-  }
-
-  const awaited = [...container.family()].flatMap((member) => [...member.awaited])
-  for (const { giveUp } of container.awaited) giveUp?.()
-  return startTimeout(awaited.flatMap(({ node }) => stepsOf([node])), container.options.startTimeout)
 }
 
 function isOpenValue ({ isValueBinding, hooks }: Node): boolean {
@@ -58,12 +90,20 @@ function isInjection ({ key }: Node): boolean {
   return key === undefined
 }
 
-/** Starts the nodes side by side. Gives a promise only if one of them waits. */
+/** Starts the nodes side by side. It gives a promise only if one of them waits. */
 function begin (container: Container, nodes: readonly Node[]): Promise<unknown> | undefined {
   const mode = modeOf(container.logger, true)
-  const waits = nodes.flatMap((node) => {
-    const result = interpret(container.plans.of(node), container.caller, mode)
-    return result instanceof Pending ? result.promise : []
-  })
-  return waits.length === 0 ? undefined : Promise.all(waits)
+  return allOf(nodes.map((node) => {
+    const result = interpret(container.planOf(node), container.singletons.caller, mode)
+    if (!Pending.is(result)) return undefined
+    const promise = result.toPromise()
+    // A later node may throw, and then no one waits for this one.
+    promise.catch(ignore)
+    return promise
+  }))
+}
+
+function allOf (waits: ReadonlyArray<Promise<unknown> | undefined>): Promise<unknown> | undefined {
+  const promises = waits.filter((wait) => wait !== undefined)
+  return promises.length === 0 ? undefined : Promise.all(promises)
 }

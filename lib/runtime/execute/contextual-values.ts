@@ -1,38 +1,53 @@
 /** The values that depend on who owns their holder: providers, factories, `Injector`, `LOGGER` and `ABORT_SIGNAL`. */
+import { toRequestError } from '../../errors/fault.js'
+import { peek } from '../../errors/opaque.js'
+import { missingDecorator } from '../../errors/run-faults.js'
 import type { Action } from '../../graph/model/action.js'
-import type { Provider } from '../../keys/dependency.js'
+import type { Node } from '../../graph/model/node.js'
 import { nameOf } from '../../keys/key.js'
+import { Failure } from '../base/failure.js'
+import { serviceLogger } from '../base/service-logger.js'
 import type { Context } from '../scope/context.js'
-import { enter, enterAsync } from './enter.js'
-import { serviceLogger } from '../base/log.js'
-import type { Plan } from '../scope/plan.js'
+import { targetOf, type Plan } from '../scope/plan.js'
+import { enter } from './enter.js'
+import { providerOf } from './provider.js'
 
-/** What a singleton builds after its own construction belongs to its caller, or the injector would grow for ever. */
-function afterConstruction (context: Context): Context {
-  return context.slots === undefined ? context.container.caller : context
-}
-
-export function providerOf (plan: Plan, context: Context): Provider<unknown> {
-  return {
-    get: () => enter(plan, context, false),
-    getAsync: () => enterAsync(() => plan, context)
-  }
-}
+type Decoration = Extract<Action, { kind: 'decoration' }>
 
 export function lazyValue (plan: Plan, form: 'provider' | 'factory', holder: Context): unknown {
-  const target = plan.target ??= plan.owner.plans.of(plan.node.edges[0].node)
-  const context = afterConstruction(holder)
-  return form === 'provider' ? providerOf(target, context) : (...given: unknown[]) => enter(target, context, false, given)
+  const target = targetOf(plan)
+  const context = holder.afterConstruction
+  return form === 'provider' ? providerOf(target, context) : (...given: unknown[]) => enter(target, context, given)
 }
 
-export function contextualValue ({ part, holder }: Extract<Action, { kind: 'context' }>, context: Context): unknown {
+export function contextualValue ({ holder }: Plan, part: 'injector' | 'logger' | 'signal', context: Context): unknown {
   switch (part) {
     case 'injector':
       // A private module's classes see its bindings through their injector too.
-      return holder?.level.isPrivate === true ? context.container.view(holder.level, afterConstruction(context)) : context.injector
-    case 'logger':
-      return serviceLogger(context.log, holder?.type === undefined ? holder?.name || undefined : nameOf(holder.type))
+      if (holder?.level.isPrivate !== true) return context.injector
+      return context.container.injectorFor(context.afterConstruction, holder.level)
+    case 'logger': {
+      const { log, lifetime, container } = context
+      return serviceLogger(log, lifetime === undefined ? log ?? container : container, serviceNameOf(holder))
+    }
     case 'signal':
       return context.lifetime?.signal() ?? new AbortController().signal
   }
+}
+
+function serviceNameOf (holder: Node | undefined): string | undefined {
+  if (holder?.type !== undefined) return nameOf(holder.type)
+  return holder?.name === '' ? undefined : holder?.name
+}
+
+/** Whether the instance lacks a decorator that is not optional. */
+export function lacksDecoration ({ name, optional }: Decoration, instance: unknown): boolean {
+  return optional !== true && !(name in Object(instance))
+}
+
+export function decorationOf (action: Decoration, instance: unknown): unknown {
+  if (lacksDecoration(action, instance)) {
+    throw Failure.of((path) => toRequestError(missingDecorator(action.name, path.map((name) => ({ name })), false)))
+  }
+  return action.optional === true ? peek(instance, action.name) : Reflect.get(Object(instance), action.name)
 }

@@ -1,60 +1,98 @@
-/** The one way in from the user's code: every `get`, provider and factory comes through here. */
-import { closed, nestedTooDeep, thenableResult, toolStage } from '../../errors/run-faults.js'
+/** The one way in from the user's code: every `get`, provider, factory and task comes through here. */
+import { nestedTooDeep, thenableResult } from '../../errors/run-faults.js'
 import { MAX_DEPTH } from '../../graph/check/size.js'
 import { pathOf } from '../../graph/model/paths.js'
-import { runInRequest, runningRequest } from '../scope/ambient.js'
-import type { Context } from '../scope/context.js'
 import { Failure } from '../base/failure.js'
-import { interpret } from './interpret.js'
 import { logFailure } from '../base/log.js'
 import { modeOf } from '../base/mode.js'
-import { Pending, type Box } from '../base/pending.js'
+import { Pending } from '../base/pending.js'
+import { runInRequest } from '../scope/ambient.js'
+import type { Context } from '../scope/context.js'
+import { refusal } from '../scope/ownership.js'
 import type { Plan } from '../scope/plan.js'
-import { run } from './run.js'
+import { contextFor } from './running-request.js'
 
-/** Constructors that call the injector nest on one stack. This is the sum of their plans' weights. */
+/** Constructors that call the injector nest on one stack. `depth` is the sum of their plans' stack costs. */
 const nesting = { depth: 0, lastLogged: undefined as unknown }
 const MAX_NESTING = 1.5 * MAX_DEPTH
 
-export function refusal (context: Context, name?: string): Error {
-  if (context.container.graph.stage === 'tool' && !context.isClosed && !context.container.isClosing) return toolStage(name)
-  return closed(context.slots !== undefined, name)
+/** Gives the plan's value at once. */
+export function enter (plan: Plan, asked: Context, assistedArguments?: unknown[]): unknown {
+  const context = usableContext(plan, asked)
+  if (context.container.ambient) return executeAmbient(plan, context, false, assistedArguments)
+  return execute(plan, context, false, assistedArguments)
 }
 
-/** Gives the plan's value or, if `canWait`, perhaps a `Pending`. */
-export function enter (plan: Plan, context: Context, canWait: boolean, given?: unknown[]): unknown {
+/** Gives the plan's value, or a `Pending` of it whose failure the caller must pass through `report`. */
+export function enterWaiting (plan: Plan, context: Context): unknown {
   if (!context.isUsable) throw refusal(context, plan.name)
-  return context.container.ambient ? enterAmbient(plan, context, canWait, given) : execute(plan, context, canWait, given)
+  return context.container.ambient ? executeAmbient(plan, context, true) : execute(plan, context, true)
 }
 
-function enterAmbient (plan: Plan, context: Context, canWait: boolean, given?: unknown[]): unknown {
-  if (context.slots !== undefined) return runInRequest(context, () => execute(plan, context, canWait, given))
-  const request = plan.needsRequest ? runningRequest(context.container) : undefined
-  if (request?.isUsable === false) throw refusal(request, plan.name)
-  return execute(plan, request ?? context, canWait, given)
+/** Does what `getAsync` does, and never throws. */
+export function enterAsync (plan: Plan, asked: Context): Promise<unknown> {
+  try {
+    const context = usableContext(plan, asked)
+    const result = enterWaiting(plan, context)
+    return plan.waits && Pending.is(result) ? promiseOf(result, plan, context) : promiseOfValue(result, plan)
+  } catch (error) {
+    return Promise.reject(error)
+  }
 }
 
-function execute (plan: Plan, context: Context, canWait: boolean, given?: unknown[]): unknown {
+/** Turns what `enterWaiting` gave into the promise that the user gets. */
+export function promiseOf (pending: Pending, plan: Plan, context: Context): Promise<unknown> {
+  return new Promise((resolve, reject) => pending.listen(
+    (value) => fitsInPromise(value) ? resolve(value) : reject(thenableResult(plan.name)),
+    (thrown) => reject(report(thrown, context))
+  ))
+}
+
+export function promiseOfValue (value: unknown, plan: Plan): Promise<unknown> {
+  return fitsInPromise(value) ? Promise.resolve(value) : Promise.reject(thenableResult(plan.name))
+}
+
+/** A promise reads `then` of its value, and awaits the value if that is a function. */
+function fitsInPromise (value: unknown): boolean {
+  try {
+    return typeof (value as Partial<PromiseLike<unknown>> | undefined)?.then !== 'function'
+  } catch {
+    return false
+  }
+}
+
+function usableContext (plan: Plan, asked: Context): Context {
+  if (!asked.isUsable) throw refusal(asked, plan.name)
+  if (asked.kind === 'request' || !plan.needsRequest) return asked
+
+  const context = contextFor(plan, asked)
+  if (!context.isUsable) throw refusal(context, plan.name)
+  return context
+}
+
+function executeAmbient (plan: Plan, context: Context, canWait: boolean, assistedArguments?: unknown[]): unknown {
+  if (context.kind !== 'request') return execute(plan, context, canWait, assistedArguments)
+  return runInRequest(context, () => execute(plan, context, canWait, assistedArguments))
+}
+
+/** Runs the plan, whether or not the context is still usable. */
+export function execute (plan: Plan, context: Context, canWait: boolean, assistedArguments?: unknown[]): unknown {
   const mode = modeOf(context.log, canWait)
   const { depth } = nesting
-  if (depth > MAX_NESTING - plan.weight) throw nestedTooDeep(plan.name)
-  nesting.depth = depth + plan.weight
+  if (depth > MAX_NESTING - plan.stackCost) throw nestedTooDeep(plan.name)
+  nesting.depth = depth + plan.stackCost
   let result: unknown
   try {
-    result = given === undefined ? run(plan, context, mode) : interpret(plan, context, mode, given)
+    result = plan.run(plan, context, mode, assistedArguments)
   } catch (thrown) {
     nesting.depth = depth
     throw report(thrown, context)
   }
   nesting.depth = depth
-  return canWait && plan.waits && result instanceof Pending ? reporting(result, context) : result
+  return result
 }
 
-function reporting (pending: Pending, context: Context): Pending {
-  return pending.rescue((thrown) => { throw report(thrown, context) })
-}
-
-/** Logs a failure, once however many nested calls it passes through, and gives the error that the caller is to see. */
+/** Logs a failure once, however many nested calls it passes through, and gives the error that the caller is to see. */
 export function report (thrown: unknown, context: Context): unknown {
   const failure = Failure.from(thrown)
   const error = failure.toError()
@@ -63,13 +101,4 @@ export function report (thrown: unknown, context: Context): unknown {
   nesting.lastLogged = nesting.depth > 0 ? error : undefined
   if (!isLogged) logFailure(context.log, error, path, `could not build ${path.at(-1)}`)
   return error
-}
-
-/** What `getAsync` gives. `planOf` is a function so that a wiring fault rejects, as any other failure does. */
-export async function enterAsync (planOf: () => Plan, context: Context): Promise<unknown> {
-  const plan = planOf()
-  const result = enter(plan, context, true)
-  const { value }: Box = result instanceof Pending ? await result.promise : { value: result }
-  if (typeof (value as Partial<PromiseLike<unknown>> | undefined)?.then === 'function') throw thenableResult(plan.name)
-  return value
 }

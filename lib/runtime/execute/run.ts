@@ -1,21 +1,28 @@
-import { compile } from './compile.js'
-import type { Context } from '../scope/context.js'
-import { interpret } from './interpret.js'
 import type { Mode } from '../base/mode.js'
-import type { Plan } from '../scope/plan.js'
-import { afterPrerequisites } from './prerequisites.js'
+import type { Context } from '../scope/context.js'
+import { isConstant, type Plan } from '../scope/plan.js'
+import { awaitFirst } from './await-first.js'
+import { compile, isDueForCompiling } from './compile.js'
+import { interpret } from './interpret.js'
 
-/** Runs a plan in the fastest way that it can be run. Gives and throws what `interpret` does. */
-export function run (plan: Plan, context: Context, mode: Mode): unknown {
-  if (mode.canWait && plan.waits) return plan.waitsItself ? interpret(plan, context, mode) : afterPrerequisites(plan, context, mode)
-  if (mode.trace !== undefined) return interpret(plan, context, mode)
+/** Runs a plan in the fastest way that it can be run. It gives and throws what `interpret` does. */
+export function run (plan: Plan, context: Context, mode: Mode, assistedArguments?: unknown[]): unknown {
+  if (isInterpretedOnly(context)) return interpret(plan, context, mode, assistedArguments)
+  if (mode.canWait && plan.waits) {
+    return plan.strategy === 'awaitFirst' ? awaitFirst(plan, context, mode) : interpret(plan, context, mode)
+  }
+  if (mode.trace !== undefined) return interpret(plan, context, mode, assistedArguments)
   if (plan.compiled !== undefined) return plan.compiled(context)
-  return plan.isConstant ? plan.value : warmUp(plan, context, mode)
+  return warmUp(plan, context, mode, assistedArguments)
 }
 
-// The first use builds the singletons, which the second can then compile in as constants. What goes into a singleton
-// is built once, and is not worth compiling.
-function warmUp (plan: Plan, context: Context, mode: Mode): unknown {
-  if (plan.uses < 2 && (context.slots !== undefined || context === context.container.caller) && ++plan.uses === 2) plan.compiled = compile(plan)
-  return plan.compiled === undefined ? interpret(plan, context, mode) : plan.compiled(context)
+/** Only the interpreter gives the objects of a keyed scope their own id, in place of that of a request. */
+function isInterpretedOnly ({ home }: Context): boolean {
+  return home !== undefined && home.id !== undefined
+}
+
+function warmUp (plan: Plan, context: Context, mode: Mode, assistedArguments: unknown[] | undefined): unknown {
+  if (isConstant(plan)) return plan.cell.value
+  if (!plan.isAsyncFactory && isDueForCompiling(plan, context)) plan.compiled = compile(plan)
+  return plan.compiled === undefined ? interpret(plan, context, mode, assistedArguments) : plan.compiled(context)
 }

@@ -1,12 +1,15 @@
-/** Knows which request is running. AsyncLocalStorage costs nothing until its first `run`, which only an ambient injector makes. */
+/**
+ * Knows which request is running. An AsyncLocalStorage costs nothing until its first `run`, which only an injector
+ * with the ambient scope on ever makes.
+ */
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { noCurrentInjector } from '../../errors/run-faults.js'
 import type { Graph } from '../../graph/graph.js'
-import type { Container } from '../container/container.js'
-import type { Context } from './context.js'
 import type { RequestInjector } from '../base/injector.js'
+import type { Context } from './context.js'
+import type { Owner } from './owner.js'
 
-/** A running request. Its scope is opened only when someone asks. */
+/** A running request. Its scope is opened only when someone asks for it. */
 export interface Frame {
   readonly graph: Graph
   readonly getScope: () => Context
@@ -17,36 +20,45 @@ export interface Frame {
 const storage = new AsyncLocalStorage<Frame | undefined>()
 const NO_FRAMES: readonly Frame[] = []
 
-export function createFrame ({ graph }: Container, getScope: () => Context): Frame {
+export function createFrame ({ graph }: Owner, getScope: () => Context): Frame {
   const current = storage.getStore()
   if (current === undefined) return { graph, getScope, outer: NO_FRAMES }
-  // Leaving out its own injector's keeps a job that schedules the next from holding on to all before it.
-  return { graph, getScope, outer: [current, ...current.outer].filter((frame) => frame.graph !== graph).map((frame) => ({ ...frame, outer: NO_FRAMES })) }
+
+  // A job may schedule the next one. Its own injector's frames are left out, or it would keep all earlier jobs alive.
+  const foreign = [current, ...current.outer].filter((frame) => frame.graph !== graph)
+  return { graph, getScope, outer: foreign.map((frame) => ({ ...frame, outer: NO_FRAMES })) }
 }
 
-export function runInFrame<Args extends unknown[], Result> (frame: Frame, run: (...args: Args) => Result, ...args: Args): Result {
+export function runInFrame<Args extends unknown[], Result> (
+  frame: Frame, run: (...args: Args) => Result, ...args: Args
+): Result {
   return storage.run(frame, run, ...args)
 }
 
 export function runInRequest<Result> (context: Context, run: () => Result): Result {
   const { container } = context
-  return !container.ambient || runningRequest(container) === context ? run() : storage.run(createFrame(container, () => context), run)
+  if (!container.ambient || runningRequest(container) === context) return run()
+  return storage.run(createFrame(container, () => context), run)
+}
+
+export function runOutsideRequests<Result> (run: () => Result): Result {
+  return storage.getStore() === undefined ? run() : storage.run(undefined, run)
 }
 
 export function isInRequest (): boolean {
   return storage.getStore() !== undefined
 }
 
-export function runOutsideRequests<Args extends unknown[], Result> (run: (...args: Args) => Result, ...args: Args): Result {
-  return isInRequest() ? storage.run(undefined, run, ...args) : run(...args)
+export function runningRequest ({ graph }: Owner): Context | undefined {
+  const innermost = storage.getStore()
+  const frame = innermost?.graph === graph ? innermost : innermost?.outer.find((outer) => outer.graph === graph)
+  return frame?.getScope()
 }
 
-export function runningRequest ({ graph }: Container): Context | undefined {
-  const frame = storage.getStore()
-  return (frame?.graph === graph ? frame : frame?.outer.find((outer) => outer.graph === graph))?.getScope()
-}
-
-/** The injector of the request that is running. It needs the option `ambient: true`, or a singleton with a provider of a request object. */
+/**
+ * The injector of the request that is running. It needs the option `ambient: true`, or a singleton with a provider of
+ * a request object.
+ */
 export function currentInjector (): RequestInjector {
   const frame = storage.getStore()
   if (frame === undefined) throw noCurrentInjector()

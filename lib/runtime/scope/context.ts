@@ -1,8 +1,11 @@
-import type { Container } from '../container/container.js'
 import type { Injector } from '../base/injector.js'
-import { Ledger } from './ledger.js'
 import type { Log } from '../base/log.js'
-import { DONE, type Pending } from '../base/pending.js'
+import { DONE } from '../base/pending.js'
+import { runInRequest } from './ambient.js'
+import { isAsync, logOutcome, NO_FAILURES, throwFailures, type Outcome } from './cleanup.js'
+import { Disposables } from './disposables.js'
+import type { Home } from './home.js'
+import type { Owner } from './owner.js'
 import type { Plan } from './plan.js'
 import { NO_SLOTS, pack, Slots } from './slots.js'
 
@@ -11,41 +14,76 @@ export interface RequestLifetime {
   readonly log: unknown
   /** Called at most once, when the scope first has something to end. From then on the host must close it. */
   watch (): void
-  /** Asked on each use of a scope that is not watched, and which no one will close. */
+  /** Asked on each use of a scope that is not watched, and that no one will therefore close. */
   isOver (): boolean
-  /** The value of `ABORT_SIGNAL`. */
+  /** Gives the value of `ABORT_SIGNAL`. */
   signal (): AbortSignal
+  /** Called each time that the request builds an object with `onCommit` or `onRollback`. */
+  expectCommit? (): void
+  /** Calls the function in the request's own async context. A close that gives up on the request needs that. */
+  runInOwnContext?<Result> (run: () => Result): Result
 }
 
 /**
- * Where a plan runs, and who owns what it builds. There is one for each request, which alone has `slots`, and one
- * for each singleton while it is built. An injector has two: one for its singletons, and one for what its callers take away.
+ * - `request`: one request, job or command. It owns what it builds, and only it has `slots`.
+ * - `shared`: owns singletons, or the objects of one id. Each of those also has one to itself while it is built.
+ * - `caller`: owns nothing. What is built in it belongs to whoever asked.
+ */
+export type ContextKind = 'request' | 'shared' | 'caller'
+
+/**
+ * Where a plan runs, and who owns what it builds. One class serves all kinds, because one is made for each request,
+ * and a call of `super` would be a tenth of that request's time.
  */
 export class Context {
   declare injector: Injector
   request: unknown = undefined
   reply: unknown = undefined
-  isClosed = false
-  /** Absent while there is nothing to wait for or to dispose, as in most requests. */
-  ledger: Ledger | undefined = undefined
+  state: 'open' | 'disposing' | 'closed' = 'open'
+  disposables: Disposables | undefined = undefined
+  /** A job's logger, if it has `logFields`. */
+  ownLog: Log | undefined = undefined
 
-  constructor (readonly container: Container, public slots: Slots | undefined, readonly lifetime: RequestLifetime | undefined) {}
+  /** A request has no `home`, and a `lifetime` only if a host decides when it ends. */
+  constructor (
+    readonly kind: ContextKind,
+    readonly container: Owner,
+    public slots: Slots | undefined,
+    readonly lifetime: RequestLifetime | undefined,
+    readonly home: Home | undefined
+  ) {}
 
   get log (): Log | undefined {
-    return this.lifetime === undefined ? this.container.logger : this.lifetime.log as Log
+    return this.lifetime === undefined ? this.ownLog ?? this.container.logger : this.lifetime.log as Log
   }
 
   get isUsable (): boolean {
-    return !this.isClosed && this.container.isUsable && (this.lifetime === undefined || this.ledger !== undefined || !this.lifetime.isOver())
+    if (this.state !== 'open' || !this.container.isUsable) return false
+    return this.lifetime === undefined || this.disposables !== undefined || !this.lifetime.isOver()
   }
 
+  get isClosed (): boolean {
+    return this.state !== 'open'
+  }
+
+  /** Whether it can own nothing more. */
   get hasEnded (): boolean {
-    return this.isClosed || this.container.closed
+    return this.state !== 'open' || this.container.hasEnded
   }
 
-  /** A factory that is still running is the request's code too, and may be using the request's objects. */
-  holdFor (pending: Pending): void {
-    if (this.slots !== undefined) this.openLedger().hold(pending.promise)
+  /** Whether its own disposers, or those of its injector, may be running. */
+  get isDisposing (): boolean {
+    return this.state === 'disposing' || (this.state === 'open' && this.container.phase === 'disposing')
+  }
+
+  /** What a shared object builds after its own construction belongs to its caller, or its home would grow for ever. */
+  get afterConstruction (): Context {
+    return this.home?.caller ?? this
+  }
+
+  /** How much held work, and how many async factories, a close would wait for. */
+  get holds (): number {
+    return this.disposables?.holds ?? 0
   }
 
   /** What was seeded for the plan, still packed. */
@@ -53,27 +91,85 @@ export class Context {
     return field === undefined ? this.slots?.[slot] : this[field]
   }
 
-  keep ({ field, slot }: Plan, value: unknown): void {
-    if (field !== undefined) this[field] = pack(value)
-    else (this.slots === NO_SLOTS ? this.slots = new Slots() : this.slots as Slots)[slot] = pack(value)
+  keep (plan: Plan, value: unknown): void {
+    if (plan.field === undefined) this.writableSlots()[plan.slot] = pack(value)
+    else this[plan.field] = pack(value)
   }
 
-  openLedger (): Ledger {
-    if (this.ledger !== undefined) return this.ledger
-    this.ledger = new Ledger(this)
-    if (!this.hasEnded && this !== this.container.singletons) {
-      this.container.ledgers.add(this.ledger)
-      if (this.lifetime !== undefined) this.container.retain()
-      this.lifetime?.watch()
+  writableSlots (): Slots {
+    if (this.slots === NO_SLOTS) this.slots = new Slots()
+    return this.slots as Slots
+  }
+
+  openDisposables (): Disposables {
+    if (this.disposables !== undefined) return this.disposables
+    const disposables = new Disposables(this)
+    this.disposables = disposables
+    // A home closes its own context.
+    if (this.hasEnded || this === this.home?.owning) return disposables
+
+    this.container.openDisposables.add(disposables)
+    if (this.lifetime !== undefined) {
+      this.container.openScopes.retain()
+      this.lifetime.watch()
     }
-    return this.ledger
+    return disposables
   }
 
-  /** Closes a request's context. */
+  /** The names of the keys whose objects it has yet to dispose or roll back. */
+  heldKeys (): string[] {
+    return [...new Set(this.disposables?.due.map(({ node }) => node.name))]
+  }
+
+  /** Commits what is built, and gives no promise if that is nothing. After a failure, it always rejects. */
+  commit (): Promise<void> | undefined {
+    return this.disposables?.commits?.commit()
+  }
+
+  /** Says that an error explains any rollback, which then needs no warning. */
+  explainRollback (): void {
+    this.disposables?.explainRollback()
+  }
+
+  /** Closes a request, and rejects if a disposer fails. */
   close (): Promise<void> {
-    if (this.ledger !== undefined) return this.ledger.close()
-    if (!this.isClosed && this.lifetime === undefined) this.container.release()
-    this.isClosed = true
-    return DONE
+    const outcome = this.closeQuietly()
+    if (isAsync(outcome)) return outcome.then(throwFailures)
+    return outcome.length === 0 ? DONE : Promise.resolve(outcome).then(throwFailures)
+  }
+
+  /** Closes a request, and logs the disposers that fail. */
+  end (): void {
+    const outcome = this.closeQuietly()
+    if (outcome !== NO_FAILURES) logOutcome(this.log, outcome)
+  }
+
+  /** Closes a request, and leaves its failures to the caller. */
+  closeQuietly (): Outcome {
+    if (this.disposables !== undefined) {
+      return this.container.ambient ? this.closeAsRunningRequest(this.disposables) : this.disposables.close()
+    }
+    if (this.state === 'open' && this.lifetime === undefined) this.container.openScopes.release()
+    this.state = 'closed'
+    return NO_FAILURES
+  }
+
+  beginDisposal (): void {
+    this.state = 'disposing'
+  }
+
+  endDisposal (): void {
+    this.state = 'closed'
+  }
+
+  /** Calls the function as the request's own code would, from wherever the caller runs. */
+  runAsRequest<Result> (run: () => Result): Result {
+    if (this.kind !== 'request') return run()
+    const inAmbientScope = (): Result => runInRequest(this, run)
+    return this.lifetime?.runInOwnContext === undefined ? inAmbientScope() : this.lifetime.runInOwnContext(inAmbientScope)
+  }
+
+  private closeAsRunningRequest (disposables: Disposables): Outcome {
+    return runInRequest(this, () => disposables.close())
   }
 }

@@ -1,90 +1,88 @@
 import type { Action } from '../../graph/model/action.js'
 import type { Node } from '../../graph/model/node.js'
-import { needsRequest } from '../../graph/model/scope-order.js'
-import type { Container } from '../container/container.js'
+import type { Mode } from '../base/mode.js'
+import type { Cell } from './cell.js'
 import type { Context } from './context.js'
-import type { Pending } from '../base/pending.js'
-import type { Prerequisite } from '../execute/prerequisites.js'
+import type { Owner } from './owner.js'
 
-/** A node, ready to run: its dependencies at hand, and a place for what it keeps. */
-export class Plan {
+/** Gives the plan's value or, only if the mode can wait, a `Pending`. It throws nothing but a `Failure`. */
+export type Run = (plan: Plan, context: Context, mode: Mode, assistedArguments?: unknown[]) => unknown
+
+export type Compiled = (context: Context) => unknown
+
+/**
+ * How a plan gets its value.
+ * - `sync`: it never waits, and can be compiled.
+ * - `awaitFirst`: all that it waits for is kept by a scope. Once that is built, the rest runs at once as compiled code.
+ * - `interpret`: what it needs depends on a choice or an id, or it waits in the middle of its own construction.
+ */
+export type Strategy = 'sync' | 'awaitFirst' | 'interpret'
+
+/** Something that an `awaitFirst` plan builds ahead. */
+export interface Prerequisite {
+  readonly plan: Plan
+  /** The nodes that lead to it, for the paths in errors and logs. */
+  readonly above: readonly Node[]
+}
+
+/** A node that is ready to run. The planner makes one for each node, when it is first needed. */
+export interface Plan {
+  readonly node: Node
   readonly action: Action
-  /** Who keeps its object. Values and seeds are not built, so nothing has to keep them. */
-  readonly keeper: 'singleton' | 'request' | 'custom' | 'transient'
-  /** For the seeds that a context keeps in a field of its own, and not in a slot. */
-  readonly field: 'request' | 'reply' | undefined
-  readonly needsRequest: boolean
-  /** How much stack it may use, in links of a chain. */
-  readonly weight: number
-  /** Whether it, or something under it, is async. A singleton stops waiting once it is built. */
-  waits: boolean
-  /** Whether the wait is part of its own construction, and cannot all be done ahead of it. */
-  readonly waitsItself: boolean
-  /** Whether generated code leaves it to the interpreter. */
-  readonly isInterpreted: boolean
-  prerequisites: readonly Prerequisite[] | undefined = undefined
-
-  /** Whether `value` is what it gives, now and for ever. */
-  isConstant: boolean
-  value: unknown
-  pending: Pending | undefined = undefined
-  /** Whether the constructor or factory of its one shared object is running. */
-  isConstructing = false
-  fromCustomScope: (() => unknown) | undefined = undefined
-  /** What a lazy plan gives a provider or a factory of. It may lead back here, so it is looked up late. */
-  target: Plan | undefined = undefined
-
-  uses = 0
-  compiled: ((context: Context) => unknown) | undefined = undefined
-
-  constructor (readonly node: Node, readonly owner: Container, readonly dependencies: readonly Plan[], readonly slot: string) {
-    const { action, analysis: { scope } } = node
-    this.action = action
-    this.isConstant = action.kind === 'value'
-    this.value = action.kind === 'value' ? action.value : undefined
-    this.keeper = action.kind === 'value' || action.kind === 'seed' ? 'transient' : typeof scope !== 'string' ? 'custom' : scope
-    this.field = action.kind === 'seed' ? action.field : undefined
-    this.needsRequest = needsRequest(node)
-    this.weight = node.analysis.height + 3
-    this.waits = node.analysis.isAsync || dependencies.some((dependency) => dependency.waits)
-    // Nothing can be built ahead that no scope keeps, or that may turn out not to be needed.
-    const isConditional = action.kind === 'choice' || (action.kind === 'link' && action.optional === true)
-    this.waitsItself = this.waits && (
-      this.keeper === 'singleton' || isConditional || (action.kind === 'make' && action.async === true) ||
-      dependencies.some((dependency) => dependency.waitsItself && dependency.keeper === 'transient')
-    )
-    this.isInterpreted = this.waitsItself || isConditional || this.keeper === 'custom' || (action.kind === 'make' && action.assisted === true)
-  }
-
   /** The name of the key that it gives, for messages. */
-  get name (): string {
-    let { node } = this as Plan
-    while (node.name === '' && node.edges.length > 0) node = node.edges[0].node
-    return node.name === '' ? 'that dependency' : node.name
-  }
+  readonly name: string
+  /** The injector that its binding lives in. */
+  readonly owner: Owner
+  readonly dependencies: readonly Plan[]
+  /** The plan that gives the id, if it is in a keyed scope. */
+  readonly idPlan: Plan | undefined
+  /** The node that asks for it, if what it gives depends on that: a logger, an injector or something lazy. */
+  readonly holder: Node | undefined
+
+  /** Which kind of scope keeps its object. Values and seeds are not built, so nothing has to keep them. */
+  readonly cachedIn: 'singleton' | 'keyed' | 'custom' | 'request' | 'nothing'
+  /** Holds a value or a singleton. In a custom scope it only tells whether the object is being built. */
+  readonly cell: Cell
+  /** The property of a request's `Slots` that holds its object. */
+  readonly slot: string
+  /** Set for the two seeds that a context keeps in a field of its own, and not in a slot. */
+  readonly field: 'request' | 'reply' | undefined
+
+  /** Whether it builds the id of a keyed scope. A job may seed that, and then nothing under it is needed. */
+  readonly isScopeId: boolean
+  readonly needsRequest: boolean
+  readonly isAsyncFactory: boolean
+  /** Whether it, or something that it needs, is async and was not yet built when it was planned. */
+  readonly waits: boolean
+  readonly strategy: Strategy
+  /** How much stack it may use, counted in links of a chain. */
+  readonly stackCost: number
+  /** The engine's entry. Parts of the engine call each other through it, so that none has to import another. */
+  readonly run: Run
+
+  /** The engine fills in the rest as the plan is used. */
+  uses: number
+  compiled: Compiled | undefined
+  /** For an async factory: compiled code that builds its arguments and calls it. */
+  compiledCall: Compiled | undefined
+  prerequisites: readonly Prerequisite[] | undefined
+  /** What a provider, a factory or a task resolves. It may lead back to this plan, so it is looked up late. */
+  target: Plan | undefined
+  /** The function that its custom scope gave for it. */
+  fromCustomScope: (() => unknown) | undefined
 }
 
-/** The plans of a root injector and its children, each made when it is first needed. */
-export class Plans {
-  readonly #plans = new WeakMap<Node, Plan>()
-  #slots = 0
-
-  constructor (private readonly ownerOf: (node: Node) => Container) {}
-
-  of (node: Node): Plan {
-    let plan = this.#plans.get(node)
-    if (plan !== undefined) return plan
-    if (isPlumbing(node)) return this.of(node.edges[0].node)
-
-    const dependencies: Plan[] = []
-    for (const edge of node.eagerEdges) dependencies.push(this.of(edge.node))
-    plan = new Plan(node, this.ownerOf(node), dependencies, node.analysis.scope === 'request' ? `s${this.#slots++}` : '')
-    this.#plans.set(node, plan)
-    return plan
-  }
+export function targetOf (plan: Plan): Plan {
+  plan.target ??= plan.owner.planOf(plan.node.edges[0].node, plan.holder)
+  return plan.target
 }
 
-/** A link that shows in no path and has nothing to do. */
-function isPlumbing ({ isHidden, action, analysis }: Node): boolean {
-  return isHidden && action.kind === 'link' && !(action.optional === true && analysis.finalTarget.action.kind === 'seed')
+/** Whether `cell.value` is what the plan gives, now and for ever. */
+export function isConstant ({ cell }: Plan): boolean {
+  return cell.state === 'ready'
+}
+
+/** Whether the plan makes a `Pending` of its own, and does not merely wait for those of its prerequisites. */
+export function waitsInline (plan: Plan): boolean {
+  return plan.waits && (plan.isAsyncFactory || plan.strategy === 'interpret') && !isConstant(plan)
 }

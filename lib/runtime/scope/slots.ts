@@ -1,15 +1,16 @@
 /**
- * A request's objects, each under the property that its plan names. V8 gives every set of properties a hidden class, so
- * a request pays for the objects that it builds and not for those that are bound, as it would with an array.
+ * A request's objects, each under the property that its plan names. V8 gives every set of properties a hidden class,
+ * so a request pays for the objects that it builds, and not for all that are bound, as it would with an array.
+ * While an async object is being built, its slot holds a `Pending`.
  */
 export class Slots {
   [slot: string]: unknown
 }
 
-/** Shared by all requests that hold nothing yet. */
+/** All requests that hold nothing yet share this. */
 export const NO_SLOTS = Object.freeze(new Slots())
 
-/** Kept in place of `undefined`, which marks an empty slot. */
+/** A slot holds this in place of `undefined`, which marks it as empty. */
 export const NOTHING = Symbol('nothing')
 
 export function pack (value: unknown): unknown {

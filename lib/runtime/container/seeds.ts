@@ -1,0 +1,41 @@
+/** Gives a request the values of its seeds. */
+import { alreadySeeded, builtInIsNoSeed, notASeed } from '../../errors/run-faults.js'
+import { NO_HOOKS } from '../../graph/model/node.js'
+import { LOGGER } from '../../keys/built-in-keys.js'
+import type { Context } from '../scope/context.js'
+import { nameOfId, type OpenId } from '../scope/open-ids.js'
+import { own } from '../scope/ownership.js'
+import type { Plan } from '../scope/plan.js'
+
+export function seed (asked: Plan, context: Context, value: unknown): void {
+  const plan = asked.action.kind === 'seed' ? asked : seedBehind(asked)
+  if (plan === undefined) return
+  if (context.seedOf(plan) !== undefined) return refuseSecondSeed(plan, context, value)
+  context.keep(plan, value)
+  if (plan.node.hooks !== NO_HOOKS && plan.action.kind === 'seed') own(plan, context, value)
+}
+
+/** Finds the seed under a decorated or exposed key. If a test has overridden it, seeding does nothing. */
+function seedBehind (asked: Plan): Plan | undefined {
+  let plan = asked
+  while (plan.node.isRelay) plan = plan.dependencies[0]
+  // Routes may derive an id from the signed-in user, while a job has no user and is told the id.
+  if (plan.action.kind === 'seed' || plan.isScopeId) return plan
+  if (plan.node.isOverride) return undefined
+  throw plan.node.origin === 'builtIn' ? builtInIsNoSeed(asked.name, plan.node.key === LOGGER) : notASeed(asked.name)
+}
+
+/** A scope that has inherited an id may still be given that same id. */
+function refuseSecondSeed ({ node, name }: Plan, context: Context, value: unknown): void {
+  const inherited = context.disposables?.ids?.[0]
+  const isItsKey = inherited !== undefined && inherited.ids.scope.idKey === node.key
+  if (!isItsKey || inherited.name !== nameOfId(value)) throw alreadySeeded(name)
+}
+
+/** A scope that a keyed object opens works for that object's id, and so never reaches the objects of another. */
+export function inheritId (context: Context, id: OpenId, idPlan: Plan): void {
+  context.openDisposables().useId(id)
+  let plan = idPlan
+  while (plan.action.kind === 'link') plan = plan.dependencies[0]
+  if (plan.action.kind === 'seed' || plan.isScopeId) context.keep(plan, id.value)
+}

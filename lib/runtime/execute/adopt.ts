@@ -1,0 +1,44 @@
+/** Takes in an object that has been waited for, and runs its `onStart`. */
+import type { Pending } from '../base/pending.js'
+import type { Context } from '../scope/context.js'
+import { assertOpen, own, waitFor } from '../scope/ownership.js'
+import type { Plan } from '../scope/plan.js'
+
+/** Gives the value, or a `Pending` while it starts. Its owner may have closed while it was on its way. */
+export function adopt (plan: Plan, context: Context, value: unknown): unknown {
+  if (plan.node.hooks.onStart !== undefined) return start(plan, context, value)
+  own(plan, context, value)
+  assertOpen(context)
+  return value
+}
+
+/** An object is owned once its `onStart` has ended, in any way, so that a rollback does not dispose it mid-start. */
+function start (plan: Plan, context: Context, value: unknown): Pending {
+  const { onStart } = plan.node.hooks
+  let isOwned = false
+  const handOver = (): void => {
+    if (!isOwned) own(plan, context, value)
+    isOwned = true
+  }
+  // The hook runs a microtask later, so that it finds its own object pending if it asks for it.
+  const started = Promise.resolve()
+    .then(() => context.hasEnded ? undefined : onStart?.(value))
+    .finally(handOver)
+  return awaitStart(plan, context, started, handOver).chain(() => {
+    assertOpen(context)
+    return value
+  })
+}
+
+/** Waits for a factory or an `onStart`, and lets a start that times out name what it was waiting for. */
+export function awaitStart (plan: Plan, context: Context, promise: unknown, giveUp?: () => void): Pending {
+  const pending = waitFor(promise, context)
+  if (context.kind === 'request') return pending
+
+  const { starting } = context.container
+  const entry = { node: plan.node, giveUp }
+  const forget = (): void => { starting.delete(entry) }
+  starting.add(entry)
+  pending.listen(forget, forget)
+  return pending
+}

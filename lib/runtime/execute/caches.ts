@@ -1,0 +1,139 @@
+/** Takes a plan's object from the scope that keeps it, and has it built if it is not there yet. */
+import { askedWhileBuilding, mustWait, outOfScope } from '../../errors/run-faults.js'
+import type { Key } from '../../keys/key.js'
+import type { KeyedScope } from '../../keys/scopes.js'
+import type { ScopeFunction } from '../../modules/binder.js'
+import { Failure } from '../base/failure.js'
+import { modeOf, type Mode } from '../base/mode.js'
+import { ignore, Pending, type Box } from '../base/pending.js'
+import { isInRequest, runOutsideRequests } from '../scope/ambient.js'
+import type { Context } from '../scope/context.js'
+import type { Home } from '../scope/home.js'
+import { nameOfId, type OpenId } from '../scope/open-ids.js'
+import { assertOpen, waitFor } from '../scope/ownership.js'
+import type { Plan, Run } from '../scope/plan.js'
+import { unpack } from '../scope/slots.js'
+
+export function givesPending (plan: Plan, result: unknown): result is Pending {
+  return plan.waits && Pending.is(result)
+}
+
+export function fromRequest (plan: Plan, context: Context, mode: Mode, produce: Run): unknown {
+  const { slots } = context
+  if (slots === undefined) throw Failure.of((path) => outOfScope(path, context.container))
+  const kept = slots[plan.slot]
+  if (givesPending(plan, kept)) return join(plan, kept, mode)
+  if (kept !== undefined) {
+    mode.trace?.hit(plan.node)
+    return unpack(kept)
+  }
+
+  const result = produce(plan, context, mode)
+  context.keep(plan, givesPending(plan, result) ? keepOnArrival(plan, context, result) : result)
+  return result
+}
+
+/** Makes the `Pending` that stands in the slot. Its failure has the plan's node, as that of `awaitFirst` does. */
+function keepOnArrival (plan: Plan, context: Context, result: Pending): Pending {
+  return result.chain((value) => {
+    context.keep(plan, value)
+    return value
+  }, (thrown) => {
+    context.writableSlots()[plan.slot] = undefined
+    return Failure.through(plan.node, thrown)
+  })
+}
+
+/** The interpreter adds the plan's node to every failure, and the one in the slot has it already. */
+function join (plan: Plan, underway: Pending, mode: Mode): Pending {
+  if (!mode.canWait) throw Failure.of(mustWait)
+  return underway.mapFailure((thrown) => Failure.from(thrown).inside(plan.node))
+}
+
+/** `waiter` is the context of whoever asks. The object itself is built in a context of the home's. */
+export function fromHome (plan: Plan, home: Home, waiter: Context, mode: Mode, produce: Run): unknown {
+  const cell = home.cellOf(plan)
+  if (cell.state === 'ready') mode.trace?.hit(plan.node)
+  if (cell.state === 'building') throw Failure.of(askedWhileBuilding)
+
+  if (cell.state === 'empty') {
+    const context = home.beginConstruction(plan)
+    let result: unknown
+    try {
+      assertOpen(context)
+      // Most singletons are built at boot, where a chain of them should use as little stack as it can.
+      const isDetached = home.id === undefined && !isInRequest()
+      result = isDetached ? produce(plan, context, mode) : produceDetached(plan, context, mode, produce)
+    } catch (thrown) {
+      home.failConstruction(context, plan)
+      throw thrown
+    }
+    if (givesPending(plan, result)) completeOnArrival(plan, home, context, result)
+    else home.completeConstruction(context, plan, result)
+  }
+
+  if (cell.arrival === undefined) return cell.value
+  if (!mode.canWait) throw Failure.of(mustWait)
+  return waitFor(cell.arrival, waiter).chain(({ value }: Box) => value)
+}
+
+/** A shared object must keep nothing of the request that happens to need it first. */
+function produceDetached (plan: Plan, context: Context, mode: Mode, produce: Run): unknown {
+  const runDetached = context.home?.id?.ids.runDetached ?? runOutsideRequests
+  return runDetached(() => produce(plan, context, mode))
+}
+
+function completeOnArrival (plan: Plan, home: Home, context: Context, result: Pending): void {
+  result.listen((value) => home.completeConstruction(context, plan, value), () => home.failConstruction(context, plan))
+  const arrival = result.toPromise()
+  arrival.catch(ignore)
+  home.cellOf(plan).expect(arrival)
+}
+
+export function fromKeyedScope (plan: Plan, context: Context, mode: Mode, produce: Run): unknown {
+  const ownId = context.home?.id
+  if (ownId !== undefined && ownId.ids.scope === plan.node.analysis.scope) {
+    return fromHome(plan, ownId.homeIn(plan.owner), context, mode, produce)
+  }
+
+  // The request keeps the object in a slot too, where compiled code finds it.
+  return fromRequest(plan, context, mode, () => {
+    const idPlan = plan.idPlan as Plan
+    const id = idPlan.run(idPlan, context, mode)
+    const fromId = (value: unknown): unknown => {
+      assertOpen(context)
+      return fromHome(plan, useId(plan, context, value).homeIn(plan.owner), context, mode, produce)
+    }
+    return givesPending(idPlan, id) ? id.chain(fromId) : fromId(id)
+  })
+}
+
+/** A request keeps the objects that it first got for an id, even if the id is evicted meanwhile. */
+function useId ({ node, owner }: Plan, request: Context, value: unknown): OpenId {
+  const ids = owner.idsOf(node.analysis.scope as KeyedScope)
+  const disposables = request.openDisposables()
+  const inUse = disposables.ids?.find((id) => id.ids === ids && id.name === nameOfId(value))
+  if (inUse !== undefined) return inUse
+
+  const id = ids.open(value)
+  disposables.useId(id)
+  return id
+}
+
+export function fromCustomScope (plan: Plan, produce: Run): unknown {
+  const { cell, node, owner } = plan
+  if (cell.state === 'building') throw Failure.of(askedWhileBuilding)
+
+  const create = (): unknown => {
+    const build = (): unknown => produce(plan, owner.singletons.caller, modeOf(owner.logger, false))
+    try {
+      return runOutsideRequests(() => cell.build(build))
+    } catch (thrown) {
+      // The scope's own code stands between, and it must see the user's error and not our carrier.
+      throw Failure.through(node, thrown).toError()
+    }
+  }
+  const keep = node.analysis.scopeFunction as ScopeFunction
+  plan.fromCustomScope ??= keep(node.key as Key, create)
+  return plan.fromCustomScope()
+}

@@ -1,0 +1,160 @@
+/** What must be called for an object when its owner closes, and in which order. */
+import { append } from '../../collections/append.js'
+import { peek } from '../../errors/opaque.js'
+import { disposeFailed, noDisposeSymbol } from '../../errors/run-faults.js'
+import type { Node } from '../../graph/model/node.js'
+import { componentsOf } from '../../graph/model/walks.js'
+import { LONGEST_TIMER } from '../base/deadline.js'
+import { isDebugOn, logDisposed, logFailure, logSlowDisposer, type Log } from '../base/log.js'
+
+export interface Cleanup {
+  readonly kind: 'stop' | 'rollback' | 'dispose'
+  readonly node: Node
+  readonly value: unknown
+  /** It stops being due when it is called. A commit also ends the object's rollback. */
+  isDue: boolean
+}
+
+export interface CleanupFailure {
+  readonly kind: Cleanup['kind']
+  readonly key: string
+  readonly error: unknown
+}
+
+export type Failures = readonly CleanupFailure[]
+
+/** The cleanups that failed. It is a promise only if one of them was async. */
+export type Outcome = Failures | Promise<Failures>
+
+export const NO_FAILURES: Failures = []
+
+export function isAsync (outcome: Outcome): outcome is Promise<Failures> {
+  return !Array.isArray(outcome)
+}
+
+export function disposeSymbolOf (value: unknown): Function | undefined {
+  const method = peek(value, Symbol.asyncDispose) ?? peek(value, Symbol.dispose)
+  return typeof method === 'function' ? method : undefined
+}
+
+/** Calls the user's function, and gives what that returns. */
+export function perform (cleanup: Cleanup): unknown {
+  const { kind, node, value } = cleanup
+  const { onStop, onRollback, onDispose } = node.hooks
+  cleanup.isDue = false
+  if (kind === 'stop') return onStop?.(value)
+  if (kind === 'rollback') return onRollback?.(value)
+  if (typeof onDispose === 'function') return onDispose(value)
+
+  const method = disposeSymbolOf(value)
+  if (method === undefined && value !== undefined && value !== null) throw noDisposeSymbol(node.name)
+  return method?.call(value)
+}
+
+/**
+ * Performs the cleanups that are due one at a time, from the last to the first, and goes on past a failure.
+ * One that takes longer than `warnAfter` milliseconds is named in the log.
+ */
+export function performAll (cleanups: readonly Cleanup[], log: Log | undefined, warnAfter?: number): Outcome {
+  return performFrom(cleanups.length - 1, cleanups, log, warnAfter, NO_FAILURES)
+}
+
+function performFrom (
+  start: number, cleanups: readonly Cleanup[], log: Log | undefined, warnAfter: number | undefined, earlier: Failures
+): Outcome {
+  const debugLog = isDebugOn(log) ? log : undefined
+  let failures = earlier
+  for (let index = start; index >= 0; index--) {
+    const cleanup = cleanups[index]
+    if (!cleanup.isDue) continue
+    const since = debugLog === undefined ? 0 : performance.now()
+    let result: unknown
+    try {
+      result = perform(cleanup)
+    } catch (error) {
+      failures = withFailure(failures, cleanup, error)
+      continue
+    }
+    if (Object(result) === result) return resumeAfter(result, index, cleanups, log, warnAfter, failures, since)
+    if (debugLog !== undefined && cleanup.kind === 'dispose') logDisposed(debugLog, cleanup.node.name, since)
+  }
+  return failures
+}
+
+async function resumeAfter (
+  result: unknown, index: number, cleanups: readonly Cleanup[], log: Log | undefined, warnAfter: number | undefined,
+  earlier: Failures, since: number
+): Promise<Failures> {
+  const cleanup = cleanups[index]
+  const key = cleanup.node.name
+  const timer = warnAfter === undefined || log === undefined
+    ? undefined
+    : setTimeout(logSlowDisposer, Math.min(warnAfter, LONGEST_TIMER), log, key, warnAfter).unref()
+  let failures = earlier
+  try {
+    await result
+    if (since > 0 && cleanup.kind === 'dispose') logDisposed(log, key, since)
+  } catch (error) {
+    failures = withFailure(failures, cleanup, error)
+  }
+  clearTimeout(timer)
+  return performFrom(index - 1, cleanups, log, warnAfter, failures)
+}
+
+export function withFailure (failures: Failures, { kind, node }: Cleanup, error: unknown): Failures {
+  const failure = { kind, key: node.name, error }
+  if (failures === NO_FAILURES) return [failure]
+  ;(failures as CleanupFailure[]).push(failure)
+  return failures
+}
+
+/** Puts cleanups that are in the order of construction into the order of dependencies, with one disposal an object. */
+export function inOrder (cleanups: readonly Cleanup[]): readonly Cleanup[] {
+  return cleanups.length < 2 ? cleanups : dependenciesFirst(oneDisposalEach(cleanups))
+}
+
+/** An object under two keys is disposed after the dependents of both, and by an `onDispose` if there is one. */
+function oneDisposalEach (cleanups: readonly Cleanup[]): Cleanup[] {
+  const unique = new Map<unknown, Cleanup>()
+  for (const cleanup of cleanups) {
+    const isObject = Object(cleanup.value) === cleanup.value
+    const identity = cleanup.kind === 'dispose' && isObject ? cleanup.value : cleanup
+    const hasDisposer = typeof unique.get(identity)?.node.hooks.onDispose === 'function'
+    if (!hasDisposer) unique.set(identity, cleanup)
+  }
+  return [...unique.values()]
+}
+
+/** What a provider gives is built after its holder, so the order of construction alone would dispose it too early. */
+function dependenciesFirst (cleanups: Cleanup[]): Cleanup[] {
+  if (!cleanups.some(({ node }) => node.analysis.hasLazyEdge)) return cleanups
+
+  const positions = new Map<Node, number[]>()
+  cleanups.forEach(({ node }, position) => append(positions, node, position))
+  const hasSingletons = cleanups.some(({ node }) => isSingleton(node))
+  const mayLeadToOne = (node: Node): boolean => hasSingletons || !isSingleton(node)
+  return componentsOf(positions.keys(), (node) => node.allEdges, mayLeadToOne)
+    .flatMap((component) => component.flatMap((node) => positions.get(node) ?? []).sort((a, b) => a - b))
+    .map((position) => cleanups[position])
+}
+
+function isSingleton (node: Node): boolean {
+  return node.analysis.scope === 'singleton'
+}
+
+const VERBS = { stop: 'stop', rollback: 'roll back', dispose: 'dispose' }
+
+export function throwFailures (failures: Failures): void {
+  if (failures.length === 0) return
+  throw disposeFailed(failures.map(({ kind, key, error }) => ({ verb: VERBS[kind], key, error })))
+}
+
+/** This is for when there is no caller to tell, or the caller has an outcome of its own to hear. */
+export function logFailures (log: Log | undefined, failures: Failures): void {
+  for (const { kind, key, error } of failures) logFailure(log, error, [key], `could not ${VERBS[kind]} ${key}`)
+}
+
+export function logOutcome (log: Log | undefined, outcome: Outcome): void {
+  if (isAsync(outcome)) void outcome.then((failures) => logFailures(log, failures))
+  else logFailures(log, outcome)
+}
