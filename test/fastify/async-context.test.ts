@@ -106,3 +106,19 @@ testEachFastify(
     t.strictSame(await seen(), ownUsers)
   }
 )
+
+testEachFastify(t, 'a disposer sees its own user when a close gives up on its request', async (t, Fastify) => {
+  const { module, seen } = witness()
+  const meet = meeting()
+  const app = Fastify().register(fastifyRequestContext, withUser)
+  app.register(diPlugin, { modules: [module], closeTimeout: 1 })
+  app.get(
+    '/:user',
+    injected([Lease], () => meet().then(seen))
+  )
+  const responses = Promise.all(paths.map((path) => app.inject(path)))
+  await meet.full
+  await app.close()
+  t.strictSame(await seen(), ownUsers)
+  await responses
+})

@@ -209,7 +209,7 @@ function resolveForNotFound (
   entry: EntryPoint, tracker: RequestTracker, ofRoute: Container, request: FastifyRequest
 ): Services | Promise<Services> {
   const container = registrationOf(request.server)?.container ?? ofRoute
-  return resolveList(tracker.openScope(), entry.planFor(container.root === ofRoute.root ? container : ofRoute))
+  return resolveList(tracker.scopeFor(container), entry.planFor(container))
 }
 
 function isThenable (value: unknown): value is PromiseLike<unknown> {

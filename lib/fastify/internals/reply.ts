@@ -8,8 +8,8 @@ type Trailers = Record<string, AppFunction | undefined>
 /** Stands for a symbol that this version of Fastify lacks. Nothing is kept under it. */
 const kMissing = Symbol('missing')
 
-/** Reads the replies of one installed copy of Fastify. */
-export class ReplyReader {
+/** Reaches into the replies of one installed copy of Fastify. */
+export class ReplyInternals {
   private readonly kTrailers: symbol
   private readonly kSerializer: symbol
 
@@ -21,6 +21,11 @@ export class ReplyReader {
   /** The functions that were given to `reply.trailer`. */
   trailersOf (reply: FastifyReply): Trailers | undefined {
     return (reply as unknown as Record<symbol, Trailers | null>)[this.kTrailers] ?? undefined
+  }
+
+  /** After `removeTrailer`, Fastify 5.0 would still announce an empty list of them. */
+  dropTrailers (reply: FastifyReply): void {
+    Reflect.set(reply, this.kTrailers, null)
   }
 
   /** Whether `reply.serializer` has been called. */

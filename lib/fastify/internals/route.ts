@@ -23,6 +23,7 @@ interface ErrorHandlerLink { func: AppFunction }
 
 type RouteContext = Record<typeof hookNames[number], AppFunction[] | null> & {
   server?: object
+  handlerTimeout?: number
   schema?: Partial<Record<'body' | 'querystring' | 'params' | 'headers', unknown>>
   handler: AppFunction
   errorHandler: ErrorHandlerLink
@@ -89,6 +90,12 @@ export function isCalledByFastify (self: unknown): boolean {
 /** Whether `setReplySerializer` applies to the route. */
 export function hasReplySerializer (context: object): boolean {
   return typeof readHidden(context, 'fastify.replySerializerDefault') === 'function'
+}
+
+/** Stops the timer of `handlerTimeout`. It stays on the request, since Fastify takes its absence for a timeout. */
+export function clearHandlerTimeout (context: object, request: FastifyRequest): void {
+  const { handlerTimeout = 0 } = context as RouteContext
+  if (handlerTimeout > 0) clearTimeout(readHidden(request, 'fastify.request.timeoutTimer') as NodeJS.Timeout)
 }
 
 /** Makes `hook` the last `onSend` hook of a wrapped route, even for a request that is running the others now. */

@@ -7,7 +7,7 @@ import type { RequestTracker } from './tracker.js'
 interface Caller {
   /** Whether it is known to do nothing else meanwhile. */
   readonly isIdle: boolean
-  /** Whether it must not go on unless `reply.sent` is true. Older Fastify also calls back when the client leaves. */
+  /** Whether it must not go on unless `reply.sent` is true. */
   readonly needsSent?: boolean
   readonly fulfilled: () => void
   readonly rejected: ((error: Error) => void) | undefined
@@ -19,7 +19,11 @@ export function awaitReply (tracker: RequestTracker, { isIdle, needsSent, fulfil
   const waiter = { isIdle, resume: () => resume(fulfilled) }
 
   function resume (callback: () => void): void {
-    if (needsSent === true && !reply.sent) return
+    // Fastify 5.0 and 6 call back as soon as the client leaves. A handler that went on before its send or during its
+    // commit would pass for a success, so that call is ignored. The watcher resumes the handler afterwards.
+    const { commit } = tracker
+    const isTooEarly = reply.sent ? commit?.isRunning === true : needsSent === true || commit !== undefined
+    if (isTooEarly) return
     if (activity.endAwaitingReply(waiter)) tracker.step(callback, undefined, 0)
   }
 

@@ -11,11 +11,12 @@ export function beforeFirstByte (request: FastifyRequest, reply: FastifyReply, p
   if (tracker === undefined) return done()
   tracker.trackPayload(payload)
   trackTrailers(tracker, reply)
-  done()
+  if (tracker.commit === undefined) done()
+  else tracker.commit.beforeFirstByte(payload, done)
 }
 
 function trackTrailers (tracker: RequestTracker, reply: FastifyReply): void {
-  const trailers = tracker.route.readerFor(reply).trailersOf(reply)
+  const trailers = tracker.route.internalsOf(reply).trailersOf(reply)
   if (trailers === undefined) return
   // Fastify calls a trailer once the payload has ended, which may be after the request's last function.
   tracker.ensureWatcher()

@@ -57,7 +57,9 @@ export class Continuation implements Thenable {
     const next = (isFulfilled ? this.onValue : this.onError) as Callback
     this.end()
     if (isFulfilled) tracker.noteResult(role, outcome)
+    else tracker.commit?.noteError()
     tracker.proceed(role, sendsAtStart, next, outcome)
+    if (isFulfilled && role === roles.handler) tracker.commit?.afterHandler()
   }
 
   private end (): void {

@@ -1,6 +1,6 @@
 /** Once a request's transport has ended, asks for a verdict whenever something changes, and acts on it. */
 import type { FastifyReply } from 'fastify'
-import { logFailure, type RequestScope } from '../../runtime/host.js'
+import type { RequestScope } from '../../runtime/host.js'
 import { describeRequest } from './describe-request.js'
 import { warnOfLingering } from './log.js'
 import { onNextTurn } from './next-turn.js'
@@ -126,31 +126,47 @@ export class EndWatcher implements TransportListener, StreamListener {
     const { tracker } = this
     this.isOver = true
     tracker.activity.streams?.forget()
-    if (this.lingerTimer !== undefined) {
-      this.stopGrace()
-      clearTimeout(this.pollTimer)
-      clearTimeout(this.lingerTimer)
-    }
-    if (this.hasDisposables) tracker.callInOwnContext(this.closeScope, this)
+    if (this.hasDisposables) tracker.runInOwnContext(this.endScopes, this)
     tracker.release()
+
+    const isHeld = this.hasDisposables && tracker.scopes.some(hasHeldWork)
+    if (isHeld) this.timeLingering()
+    if (this.lingerTimer === undefined) return
+    this.stopGrace()
+    clearTimeout(this.pollTimer)
+    if (isHeld) void this.stopLingeringOnceClosed()
+    else clearTimeout(this.lingerTimer)
   }
 
-  private closeScope (): void {
-    const scope = this.tracker.scope as RequestScope
-    scope.close().catch((failure) => {
-      logFailure(this.tracker.log, failure, [String(failure.key)], `could not dispose ${failure.key}`)
-    })
+  private endScopes (): void {
+    this.tracker.commit?.explainRollback()
+    for (const scope of this.tracker.scopes) scope.end()
   }
 
   private timeLingering (): void {
     const { tracker } = this
     const { abortGrace } = tracker.registration
-    this.lingerTimer ??= setTimeout(() => tracker.callInOwnContext(this.logLingering, this), abortGrace).unref()
+    this.lingerTimer ??= setTimeout(() => tracker.runInOwnContext(this.logLingering, this), abortGrace).unref()
+  }
+
+  // The timer would keep the whole request in memory.
+  private async stopLingeringOnceClosed (): Promise<void> {
+    await Promise.allSettled(this.tracker.scopes.map((scope) => scope.close()))
+    clearTimeout(this.lingerTimer)
   }
 
   private logLingering (): void {
-    const { request, scope, route, registration } = this.tracker
-    if (!this.hasDisposables || scope === undefined || scope.hasEnded || !route.isWrapped) return
-    warnOfLingering(request, reasonsToStayOpen(this.describe()), [], registration.abortGrace)
+    const { request, route, registration } = this.tracker
+    const scopes = this.tracker.scopes.filter((scope) => !scope.hasEnded)
+    // On a Fastify that we cannot read every request waits this long, and one line has said so.
+    if (!this.hasDisposables || scopes.length === 0 || !route.isWrapped) return
+    const waitsFor: string[] = this.isOver ? [] : reasonsToStayOpen(this.describe())
+    if (scopes.some(hasHeldWork)) waitsFor.push('held work')
+    if (waitsFor.length === 0) return
+    warnOfLingering(request, waitsFor, scopes.flatMap((scope) => scope.heldKeys()), registration.abortGrace)
   }
+}
+
+function hasHeldWork (scope: RequestScope): boolean {
+  return scope.holds > 0
 }

@@ -2,7 +2,7 @@
 import type { Place } from '../internals/route.js'
 
 /** `directCall` is the application's own call of a route's handler. */
-export type RoleName = Place | 'trailer' | 'directCall'
+export type RoleName = Place | 'trailer' | 'directCall' | 'commit'
 
 /** How far a request has come on its way to the handler. */
 export type Phase = 'receiving' | 'received' | 'validated' | 'handling'
@@ -40,6 +40,7 @@ export const roles: Record<RoleName, Role> = {
   directCall: role(2, { takesDone: false }),
   preSerialization: role(4),
   onSend: role(4, { givesPayload: true }),
+  commit: role(0),
   trailer: role(3),
   onError: role(4),
   onResponse: role(3),

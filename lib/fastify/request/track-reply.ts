@@ -13,18 +13,25 @@ export function trackReply (reply: FastifyReply): void {
   reply.then = then
 }
 
-function send (this: FastifyReply, payload?: unknown): FastifyReply {
+function send (this: FastifyReply, given?: unknown): FastifyReply {
   const tracker = trackerOf(this.request) as RequestTracker
-  const replySend = tracker.replySend as Callable
-  tracker.noteSend(isTimeout(payload), tracker.sends > 0 && this.sent)
+  const { replySend, errors } = tracker
+  const isLate = tracker.sends > 0 && this.sent
+  const payload = tracker.commit === undefined ? given : tracker.commit.beforeSend(given)
+  tracker.noteSend(isTimeout(payload), isLate)
   tracker.trackPayload(payload)
   tracker.route.inspectReply(this)
 
   tracker.enter()
   try {
-    if (arguments.length <= 1) return tracker.call(replySend, this, arguments.length, payload) as FastifyReply
+    const count = payload === given ? arguments.length : 1
     // A decorator may have given `send` more parameters.
-    return tracker.call(Reflect.apply, undefined, 3, replySend, this, Array.of(...arguments)) as FastifyReply
+    const result = count <= 1
+      ? tracker.call(replySend as Callable, this, count, payload)
+      : tracker.call(Reflect.apply, undefined, 3, replySend, this, Array.of(...arguments))
+    // A send that has led to an error handler is no answer yet.
+    if (tracker.errors === errors) tracker.commit?.noteAnswer()
+    return result as FastifyReply
   } finally {
     tracker.leave()
   }

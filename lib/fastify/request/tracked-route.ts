@@ -1,6 +1,8 @@
-import type { FastifyReply } from 'fastify'
-import { ReplyReader } from '../internals/reply.js'
-import { appendOnSend, hasLateHooks, hasReplySerializer, validates, type AppFunction } from '../internals/route.js'
+import type { FastifyReply, FastifyRequest } from 'fastify'
+import { ReplyInternals } from '../internals/reply.js'
+import {
+  appendOnSend, clearHandlerTimeout, hasLateHooks, hasReplySerializer, validates, type AppFunction
+} from '../internals/route.js'
 import type { Registration } from '../registrations.js'
 import { beforeFirstByte } from './before-first-byte.js'
 
@@ -13,8 +15,9 @@ export class TrackedRoute {
   readonly needsWatcher: boolean
   readonly validates: boolean
 
-  private reader: ReplyReader | undefined = undefined
+  private internals: ReplyInternals | undefined = undefined
   private hasLastHook = false
+  private commits: 'unknown' | 'not so far' | 'yes' = 'unknown'
 
   /** `context` is Fastify's own object for the route, if its functions are wrapped. */
   constructor (readonly registration: Registration, private readonly context: object | undefined) {
@@ -25,15 +28,31 @@ export class TrackedRoute {
     if (context !== undefined && hasReplySerializer(context)) this.addLastHook()
   }
 
-  readerFor (reply: FastifyReply): ReplyReader {
-    return (this.reader ??= new ReplyReader(reply))
+  internalsOf (reply: FastifyReply): ReplyInternals {
+    return (this.internals ??= new ReplyInternals(reply))
   }
 
   /** A serializer may give a stream, and a trailer may be async. Only the last hook sees those. */
   inspectReply (reply: FastifyReply): void {
     if (this.hasLastHook) return
-    const reader = this.readerFor(reply)
-    if (reader.hasSerializer(reply) || reader.trailersOf(reply) !== undefined) this.addLastHook()
+    const internals = this.internalsOf(reply)
+    if (internals.hasSerializer(reply) || internals.trailersOf(reply) !== undefined) this.addLastHook()
+  }
+
+  expectCommit (): void {
+    this.commits = 'yes'
+    this.addLastHook()
+  }
+
+  /** Asked as a handler starts. The first request of a route may commit, and later ones if any has. */
+  mayCommit (): boolean {
+    if (this.commits !== 'unknown') return this.commits === 'yes'
+    this.commits = 'not so far'
+    return true
+  }
+
+  stopHandlerTimeout (request: FastifyRequest): void {
+    if (this.context !== undefined) clearHandlerTimeout(this.context, request)
   }
 
   /** A route gets our `onSend` hook only once one of its requests has needed it. */

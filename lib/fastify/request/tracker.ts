@@ -5,15 +5,17 @@
 import { AsyncResource } from 'node:async_hooks'
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import {
-  createFrame, runInFrame, type Frame, type Log, type RequestLifetime, type RequestScope
+  createFrame, runInFrame, type Container, type Frame, type Log, type RequestLifetime, type RequestScope
 } from '../../runtime/host.js'
 import type { Registration } from '../registrations.js'
 import { Activity, type Wait } from './activity.js'
+import { Commit } from './commit.js'
 import { Continuation, type Thenable } from './continuation.js'
 import { EndWatcher } from './end-watcher.js'
 import { invoke, type Callable } from './invoke.js'
+import { copyHeaders, type Headers } from './reset-reply.js'
 import { roles, type Phase, type Role } from './roles.js'
-import { unmaskSent } from './sent-mask.js'
+import { unmaskSent, withSentMask } from './sent-mask.js'
 import { isStreamed } from './streams/index.js'
 import type { TrackedRoute } from './tracked-route.js'
 import { hasCloseListeners, isPlainTransport, mayBePiped } from './transport.js'
@@ -32,12 +34,16 @@ export class RequestTracker implements RequestLifetime {
   replySend: Callable | undefined = undefined
   replyThen: Callable | undefined = undefined
   scope: RequestScope | undefined = undefined
+  commit: Commit | undefined = undefined
+  /** What the reply goes back to if a commit fails. */
+  headersBeforeHandler: Headers | undefined = undefined
 
   /** How many calls of its code are on the stack. */
   private depth = 0
   private sendsBeforeError = 0
   private isReplySeeded = false
   private isRetained = false
+  private scopeOfOtherRoot: RequestScope | undefined = undefined
   private frame: Frame | undefined = undefined
   private asyncContext: AsyncResource | undefined = undefined
   private continuation: Continuation | undefined = undefined
@@ -59,6 +65,17 @@ export class RequestTracker implements RequestLifetime {
   /** Whether no one has answered yet. An error makes the request need an answer again. */
   get needsAnswer (): boolean {
     return this.sends === this.sendsBeforeError
+  }
+
+  get isInCall (): boolean {
+    return this.depth > 0
+  }
+
+  /** The scopes that end with this request. */
+  get scopes (): RequestScope[] {
+    const { scope, scopeOfOtherRoot } = this
+    if (scopeOfOtherRoot === undefined) return scope === undefined ? [] : [scope]
+    return scope === undefined ? [scopeOfOtherRoot] : [scopeOfOtherRoot, scope]
   }
 
   attach (reply: FastifyReply): void {
@@ -87,6 +104,12 @@ export class RequestTracker implements RequestLifetime {
     return (this.scope ??= this.registration.container.openScope(this, this.request, reply))
   }
 
+  /** The scope for a 404 handler's injector, which after `callNotFound` may have another root than the route's. */
+  scopeFor (container: Container): RequestScope {
+    if (container.root === this.registration.container.root) return this.openScope()
+    return (this.scopeOfOtherRoot ??= container.openScope(this, this.request, this.reply))
+  }
+
   /** Calls code of this request with `count` arguments, inside its ambient scope if the injector has one. */
   call (fn: Callable, self: unknown, count: number, a?: unknown, b?: unknown, c?: unknown, d?: unknown): unknown {
     if (!this.route.isAmbient) return invoke(fn, self, count, a, b, c, d)
@@ -104,10 +127,10 @@ export class RequestTracker implements RequestLifetime {
     }
   }
 
-  /** Calls a method from an event or a timer, whose async context may be that of another request. */
-  callInOwnContext (method: Callable, self: unknown): void {
-    if (this.asyncContext === undefined) this.call(method, self, 0)
-    else this.asyncContext.runInAsyncScope(this.call, this, method, self, 0)
+  /** Calls `run` from an event or a timer, whose async context may be that of another request. */
+  runInOwnContext<Result> (run: () => Result, self?: unknown): Result {
+    if (this.asyncContext === undefined) return this.call(run, self, 0) as Result
+    return this.asyncContext.runInAsyncScope(this.call, this, run, self, 0) as Result
   }
 
   /** Remembers the running code's async context, where tracers and `@fastify/request-context` keep the user. */
@@ -143,6 +166,7 @@ export class RequestTracker implements RequestLifetime {
   noteStart (role: Role): void {
     this.activity.dropStrayWaiters()
     if (role.phase !== undefined) this.phase = role.phase
+    if (role === roles.handler && this.route.mayCommit()) this.keepHeaders()
     if (role.precedesReply) {
       // A hook that has run since the last capture may have added to the context.
       if (this.asyncContext !== undefined) this.captureContext()
@@ -153,6 +177,10 @@ export class RequestTracker implements RequestLifetime {
     }
   }
 
+  private keepHeaders (): void {
+    if (this.reply !== undefined) this.headersBeforeHandler = copyHeaders(this.reply)
+  }
+
   /** Notes what a function has given to Fastify, by its promise or by `done`. */
   noteResult (role: Role, result: unknown): void {
     // Fastify reads no stream that a handler returns too late, but it may be running already.
@@ -161,8 +189,14 @@ export class RequestTracker implements RequestLifetime {
   }
 
   /** Lets Fastify go on after a function has ended. */
-  proceed (_role: Role, _sendsAtStart: number, next: Callable, a: unknown, b?: unknown): unknown {
-    return this.step(next, undefined, 2, a, b)
+  proceed (role: Role, sendsAtStart: number, next: Callable, a: unknown, b?: unknown): unknown {
+    const isOvertaken = this.commit !== undefined && role.precedesReply && sendsAtStart < this.sends
+    return isOvertaken ? this.proceedAsAnswered(next, a, b) : this.step(next, undefined, 2, a, b)
+  }
+
+  /** A failed commit opens the reply again for the error handler, but not for a guard or a handler that has sent. */
+  private proceedAsAnswered (next: Callable, a: unknown, b: unknown): unknown {
+    return withSentMask(this.reply as FastifyReply, true, () => this.step(next, undefined, 2, a, b))
   }
 
   /** Counts a function's promise as running, and gives what Fastify is to wait for in its place. */
@@ -210,6 +244,14 @@ export class RequestTracker implements RequestLifetime {
   watch (): void {
     if (this.asyncContext === undefined) this.captureContext()
     this.ensureWatcher().expectDisposal()
+  }
+
+  expectCommit (): void {
+    if (this.commit !== undefined) return
+    this.commit = new Commit(this)
+    this.route.expectCommit()
+    if (this.phase !== 'handling') this.keepHeaders()
+    if (!this.needsAnswer) this.commit.noteAnswer()
   }
 
   isOver (): boolean {

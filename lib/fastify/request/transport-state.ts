@@ -60,7 +60,7 @@ export class TransportState {
     this.state = this.isResponseEnded && isIntact ? 'delivered' : 'lost'
     if (this.state === 'delivered') return
     if (response !== undefined && !this.isResponseEnded) this.noticeLateEnd(response)
-    if (this.abort !== undefined) this.tracker.callInOwnContext(this.abort.abort, this.abort)
+    if (this.abort !== undefined) this.tracker.runInOwnContext(this.abort.abort, this.abort)
   }
 
   // Ending a response whose client has left emits no event.

@@ -51,10 +51,11 @@ export class NodeSource implements Source {
     const { stream, kind } = this
     const state = stream._readableState
     if (state === undefined) return !this.hasEnded
-    if (kind === 'io') return !state.ended && this.isConsumed()
 
+    // Even a file's close counts, since Fastify may answer it by calling the error handler.
     const isOpeningOrClosing = state.constructed === false || (stream.destroyed && stream.closed === false)
     if (isOpeningOrClosing || this.pendingAsyncReads > 0) return true
+    if (kind === 'io') return !state.ended && this.isConsumed()
     if (kind === 'transform' && isTransforming(stream)) return true
     if (this.hasEnded || (kind === 'iterator' && stream.closed)) return false
     if (kind === 'web adapter') return true
@@ -161,7 +162,9 @@ export class NodeSource implements Source {
 }
 
 function pipesOf (stream: Inside): Inside[] {
-  return [stream._readableState?.pipes ?? []].flat() as Inside[]
+  // Older streams keep a lone target outside an array.
+  const pipes = stream._readableState?.pipes ?? []
+  return Array.isArray(pipes) ? pipes : [pipes as Inside]
 }
 
 /** A response that is still queued when its connection goes is never destroyed, and never reads again. */

@@ -1,0 +1,39 @@
+/** Takes back a success whose commit has failed. Fastify would leave its status and headers on the error's reply. */
+import type { Readable } from 'node:stream'
+import type { FastifyReply } from 'fastify'
+import { isResponse, isStreamed } from './streams/index.js'
+import type { RequestTracker } from './tracker.js'
+
+export type Headers = ReturnType<FastifyReply['getHeaders']>
+
+/** What hooks have set before the handler, such as CORS headers, belongs to every reply and not to the success. */
+export function copyHeaders (reply: FastifyReply): Headers {
+  const headers = reply.getHeaders()
+  // Fastify adds later cookies to the same array.
+  if (Array.isArray(headers['set-cookie'])) headers['set-cookie'] = [...headers['set-cookie']]
+  return headers
+}
+
+export function resetReply (tracker: RequestTracker, payload: unknown): void {
+  const reply = tracker.reply as FastifyReply
+  reply.code(500)
+  for (const name of Object.keys(reply.getHeaders())) {
+    reply.removeHeader(name)
+    // Fastify 5.0 leaves the raw response's headers alone.
+    if (!reply.raw.headersSent) reply.raw.removeHeader(name)
+  }
+  reply.headers(tracker.headersBeforeHandler ?? {})
+  tracker.route.internalsOf(reply).dropTrailers(reply)
+  discard(payload)
+}
+
+function discard (payload: unknown): void {
+  if (isResponse(payload)) return discard(payload.body)
+  if (!isStreamed(payload)) return
+  if ('pipe' in payload) {
+    // A stream may report an error when it is destroyed before its end, and no one else listens.
+    (payload as Readable).on('error', () => {}).destroy?.()
+  } else {
+    (payload as ReadableStream).cancel().catch(() => {})
+  }
+}
