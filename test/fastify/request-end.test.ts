@@ -1,4 +1,4 @@
-/** What endings.test.ts does not see: requests with nothing to dispose, ABORT_SIGNAL, and a Fastify that we cannot read. */
+/** What endings.test.ts does not see: requests with nothing to dispose, ABORT_SIGNAL, and an unknown Fastify. */
 import { once } from 'node:events'
 import { IncomingMessage, ServerResponse } from 'node:http'
 import { PassThrough } from 'node:stream'

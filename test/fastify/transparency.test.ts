@@ -1,4 +1,4 @@
-/** The plugin wraps the application's functions, and nothing else may show it. Each app is compared with one without it. */
+/** The plugin wraps the application's functions, and nothing else may show it. */
 import { PassThrough, Readable } from 'node:stream'
 import type { FastifyInstance } from 'fastify'
 import { diPlugin } from 'fastify-injector'
@@ -71,7 +71,8 @@ function build (app: FastifyInstance, events: string[]): void {
     () => 'unreached'
   )
   app.get('/hook-fails', { preHandler: (_request, _reply, done) => done(new Error('done')) }, () => 'unreached')
-  app.get('/hook-rejects', { preHandler: () => Promise.reject(undefined) }, () => 'unreached') // eslint-disable-line prefer-promise-reject-errors
+  // eslint-disable-next-line prefer-promise-reject-errors
+  app.get('/hook-rejects', { preHandler: () => Promise.reject(undefined) }, () => 'unreached')
   app.get('/delegates', { errorHandler: (error, request, reply) => app.errorHandler(error, request, reply) }, () => {
     throw new Error('passed on')
   })
@@ -146,7 +147,9 @@ testEachFastify(
   async (t, Fastify) => {
     const without = await observe(Fastify())
     t.match(without, { keepsErrorHandler: true, printsHookNames: true })
-    for (const ambient of [false, true]) { t.strictSame(await observe(Fastify().register(diPlugin, { ambient })), without) }
+    for (const ambient of [false, true]) {
+      t.strictSame(await observe(Fastify().register(diPlugin, { ambient })), without)
+    }
   }
 )
 

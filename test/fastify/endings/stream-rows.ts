@@ -1,5 +1,5 @@
 /** The endings of requests that stream. */
-import { createReadStream } from 'node:fs'
+import { close, createReadStream, open, read } from 'node:fs'
 import { PassThrough, pipeline, Readable, Transform } from 'node:stream'
 import { pipeline as pipeAll } from 'node:stream/promises'
 import { createGzip } from 'node:zlib'
@@ -212,6 +212,8 @@ const slowTransform = (work: () => Promise<unknown>) =>
     }
   })
 
+const slowToClose = { open, read, close: (file, callback) => turns().then(() => close(file, callback)) }
+
 type MakePayload = (probe: Probe, request: FastifyRequest, reply) => unknown
 const first = Buffer.from('first')
 
@@ -359,6 +361,16 @@ export const nodeSources: Ending[] = [
       return reply.send(createReadStream(process.execPath))
     }),
     client: leave({}, /200 OK/)
+  },
+  {
+    title: 'A file that is sent after the client of a POST has left, and so reaches the error handler',
+    after: 'the error handler',
+    routes: route((probe) => ({
+      handler: (request) =>
+        probe.outlast(request).then(() => createReadStream(process.execPath, { fs: slowToClose })),
+      errorHandler: (_error, request) => probe.work(request).then(() => 'failed')
+    })),
+    client: leave(json)
   },
   {
     title: 'A file through gzip',
