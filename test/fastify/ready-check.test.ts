@@ -5,6 +5,7 @@ import { diPlugin, injected, optional, Scopes, token } from 'fastify-injector'
 import t from 'tap'
 import { failureOf } from './booting.js'
 import { testEachFastify } from './versions.js'
+import { deferred, within } from './waiting.js'
 
 const [Missing, Realm] = ['Missing', 'Realm'].map((name) => token<string>(name))
 const nothing = () => {}
@@ -63,6 +64,17 @@ testEachFastify(t, 'the list is checked in every place, and the fault says which
     t.match(error.message, new RegExp(`Needed by ${place.name}.* \\(.*ready-check\\.test\\.ts:\\d+\\)`))
     t.notMatch(error.message, 'HEAD')
   }
+})
+
+testEachFastify(t, "a HEAD route is checked, unless it is only Fastify's twin of a GET route", async (t, Fastify) => {
+  const app = Fastify().register(diPlugin).register(async (child) => {
+    child.route({ method: ['GET', 'POST'], url: '/', handler: injected([Missing], answer) })
+    child.get('/own', { exposeHeadRoute: false }, answer)
+    child.head('/own', { errorHandler: injected.errorHandler([Realm], nothing) }, answer)
+  }, { prefix: '/a' })
+  const { errors } = await failureOf(app)
+  t.match(errors, [{ message: 'Needed by GET,POST /a (' }, { message: 'the error handler of HEAD /a/own' }])
+  t.notMatch(errors[0].message, 'HEAD')
 })
 
 testEachFastify(t, 'a form in the wrong place is refused, and the right one is named', async (t, Fastify) => {
@@ -197,6 +209,22 @@ testEachFastify(t, 'callNotFound runs the 404 handler with the injector it was c
     child.register(diPlugin, [realm('sibling')]).setNotFoundHandler(showRealm)
   })
   t.equal((await inSibling.inject('/')).body, 'sibling true, sent by route')
+})
+
+testEachFastify(t, 'so it does under another root, whose objects end with the request', async (t, Fastify) => {
+  const disposed = deferred()
+  const visits = (binder) => binder.bind(Realm)
+    .toFactory([], () => 'other')
+    .in(Scopes.request)
+    .onDispose(disposed.resolve)
+  const app = Fastify().register(async (child) => {
+    child.register(diPlugin, [realm('route')]).get('/', injected([Realm], (_request, reply) => reply.callNotFound()))
+  })
+  app.register(async (child) => {
+    child.register(diPlugin, [visits]).setNotFoundHandler(injected([Realm], (_request, _reply, realm) => realm))
+  })
+  t.equal((await app.inject('/')).body, 'other')
+  await t.resolves(within(disposed, 'the disposal'))
 })
 
 t.test('each form refuses arguments of the wrong kind where it is called', async (t) => {

@@ -27,12 +27,20 @@ interface Destination {
 
 type Options = Readonly<Record<string, unknown>>
 
+/** A value that the application has put in one of Fastify's places. It may or may not be an entry point. */
+interface Placed {
+  readonly value: unknown
+  readonly place: Place
+  readonly name: string
+}
+
 export class Uses {
   readonly #stated: Use[] = []
   readonly #bound = new Map<EntryPoint, Set<FastifyInstance>>()
   readonly #routes: Destination[] = []
   /** The 404 handlers by prefix. One that is set without a prefix replaces Fastify's own, from any instance. */
   readonly #notFound = new Map<string, Destination>()
+  #lastGet: { readonly instance: FastifyInstance, readonly values: ReadonlySet<unknown> } | undefined = undefined
 
   /** `onUse` is called for each use of an entry point that is added. */
   constructor (app: FastifyInstance, private readonly onUse: () => void) {
@@ -41,34 +49,42 @@ export class Uses {
 
   addRoute (instance: FastifyInstance, route: RouteOptions): void {
     const name = `${String(route.method)} ${route.url}`
-    // Fastify declares a HEAD route right after each GET route, with the same functions.
-    const previous = this.#routes.at(-1)
-    if (route.method === 'HEAD' && previous?.instance === instance && isHeadTwin(route.url, previous.name)) return
-    this.#routes.push({ instance, name })
-
     const options = route as unknown as Options
     // Until @fastify/websocket has loaded, Fastify ignores the option and calls the handler as any other.
     const takesSockets = Boolean(options.websocket) && instance.hasDecorator('websocketServer')
-    this.#add(instance, route.handler, takesSockets ? 'websocket' : 'handler', name)
-    this.#add(instance, options.wsHandler, 'websocket', `WebSocket ${route.url}`)
-    this.#addOptions(instance, options, name)
+    const placed: Placed[] = [
+      { value: route.handler, place: takesSockets ? 'websocket' : 'handler', name },
+      { value: options.wsHandler, place: 'websocket', name: `WebSocket ${route.url}` },
+      ...placedIn(options, name)
+    ]
+
+    // Fastify follows each GET route with a HEAD route of the same functions, which would double every fault's users.
+    const ofGet = route.method === 'HEAD' && this.#lastGet?.instance === instance ? this.#lastGet.values : undefined
+    if (ofGet?.has(route.handler) !== true) this.#routes.push({ instance, name })
+    for (const each of placed) {
+      if (ofGet?.has(each.value) !== true) this.#add(instance, each, false)
+    }
+
+    const isGet = [route.method].flat().includes('GET')
+    if (isGet) this.#lastGet = { instance, values: new Set(placed.map(({ value }) => value)) }
   }
 
   addNotFoundHandler (instance: FastifyInstance, options: Options, handler: unknown): void {
     const prefix = instance.prefix === '' ? '/' : instance.prefix
     const name = prefix === '/' ? 'the 404 handler' : `the 404 handler of ${prefix}`
     this.#notFound.set(prefix, { instance, name })
-    this.#add(instance, handler, 'handler', name)
-    this.#addOptions(instance, options, name)
+    this.#add(instance, { value: handler, place: 'handler', name }, false)
+    for (const each of placedIn(options, name)) this.#add(instance, each, false)
   }
 
   addHook (instance: FastifyInstance, hookName: string, hook: unknown): void {
     const place = requestHooks.get(hookName) ?? 'applicationHook'
-    this.#add(instance, hook, place, withOwnName(`the ${hookName} hook`, hook), true)
+    this.#add(instance, { value: hook, place, name: withOwnName(`the ${hookName} hook`, hook) }, true)
   }
 
   addErrorHandler (instance: FastifyInstance, handler: unknown): void {
-    this.#add(instance, handler, 'errorHandler', withOwnName('the error handler', handler), true)
+    const name = withOwnName('the error handler', handler)
+    this.#add(instance, { value: handler, place: 'errorHandler', name }, true)
   }
 
   /** Notes that the entry point was bound to the instance, which says nothing of its place. */
@@ -100,26 +116,24 @@ export class Uses {
     })
   }
 
-  #addOptions (instance: FastifyInstance, options: Options, owner: string): void {
-    for (const [hookName, place] of requestHooks) {
-      for (const hook of [options[hookName]].flat()) {
-        this.#add(instance, hook, place, `${withOwnName(`the ${hookName} hook`, hook)} of ${owner}`)
-      }
-    }
-    this.#add(instance, options.errorHandler, 'errorHandler', `the error handler of ${owner}`)
-  }
-
-  #add (instance: FastifyInstance, fn: unknown, place: Place, name: string, isInherited = false): void {
-    const entry = entryPointOf(fn)
+  #add (instance: FastifyInstance, { value, place, name }: Placed, isInherited: boolean): void {
+    const entry = entryPointOf(value)
     if (entry === undefined) return
     this.#stated.push({ entry, instance, name, place, isInherited })
     this.onUse()
   }
 }
 
-/** Under a prefix, the route `/` has two twins: one with a trailing slash, and one without. */
-function isHeadTwin (url: string, previousRoute: string): boolean {
-  return `GET ${url}` === previousRoute || `GET ${url}` === `${previousRoute}/`
+/** The hooks and the error handler in the options of a route or a 404 handler, whose name is `owner`. */
+function placedIn (options: Options, owner: string): Placed[] {
+  const placed: Placed[] = []
+  for (const [hookName, place] of requestHooks) {
+    for (const value of [options[hookName] ?? []].flat()) {
+      placed.push({ value, place, name: `${withOwnName(`the ${hookName} hook`, value)} of ${owner}` })
+    }
+  }
+  placed.push({ value: options.errorHandler, place: 'errorHandler', name: `the error handler of ${owner}` })
+  return placed
 }
 
 function reaches (use: Use, instance: FastifyInstance): boolean {
