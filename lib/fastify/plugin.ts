@@ -2,10 +2,11 @@ import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
 import fastifyPlugin from 'fastify-plugin'
 import { toCreationError, type Fault } from '../errors/fault.js'
 import { fromAnotherCopy } from '../keys/copy.js'
-import { bootContainer, type Container, type Module } from '../runtime/host.js'
+import { bootContainer, closeWithHost, type Container, type Module } from '../runtime/host.js'
 import { observerOf } from './boot/observer.js'
+import { Surveyor } from './boot/surveyor.js'
 import { decoratorTaken, registeredByAnotherCopy, registeredTwice } from './faults.js'
-import { readOptions, type DiPluginOptions } from './options.js'
+import { readOptions, type DiPluginOptions, type ReadOptions } from './options.js'
 import { anyRegistrationOf, registrationOf, setRegistration } from './registrations.js'
 import { trackRequests } from './request/index.js'
 
@@ -17,39 +18,51 @@ async function register (instance: FastifyInstance, given: DiPluginOptions | rea
 
   const observer = observerOf(instance)
   const parent = registrationOf(instance)
-  const { modules, abortGrace, injectorOptions } = await readOptions(instance, given)
-  const booting = parent === undefined
-    ? bootContainer(modules, { ...injectorOptions, logger: injectorOptions.logger ?? instance.log }, { instance })
-    : parent.container.createChild(modules, injectorOptions, { instance })
+  const options = await readOptions(instance, given)
+  const booting = boot(instance, options, parent?.container)
   // Fastify may give up on the start, so the hook is added before that is awaited. A failed start rolls itself back.
-  observer.closeHooks.addInWrittenOrder(instance, () => booting.then(close, () => {}))
+  observer.closeHooks.addInWrittenOrder(instance, () => booting.then(closeWithHost, () => {}))
 
-  const container = await booting.catch(async (error: unknown) => {
-    // The app will not boot, and Fastify runs no onClose hook until someone calls close().
-    await parent?.container.root.rollBack()
-    throw error
-  })
-  setRegistration(instance, { container, abortGrace: abortGrace ?? parent?.abortGrace ?? DEFAULT_ABORT_GRACE })
+  const container = await booting
+  const abortGrace = options.abortGrace ?? parent?.abortGrace ?? DEFAULT_ABORT_GRACE
+  setRegistration(instance, { container, abortGrace })
   instance.decorate('injector', container.injector)
+  Surveyor.of(instance)?.noteInjector(container.injector)
   if (parent !== undefined) return
 
   observer.noteRoot(container)
   trackRequests(instance)
+  // Fastify limits the time of this hook, and may skip it. So it only starts the stop, which onClose awaits.
+  instance.addHook('preClose', function stopInjector () {
+    container.stop()
+  })
 }
 
-const closingSince = new WeakMap<Container, number>()
+async function boot (instance: FastifyInstance, options: ReadOptions, parent?: Container): Promise<Container> {
+  const { modules, injectorOptions } = options
+  if (parent === undefined) {
+    const surveyor = Surveyor.of(instance)
+    // The command line starts nothing, so lines about a start and a close would only clutter its report.
+    const logger = surveyor === undefined ? injectorOptions.logger ?? instance.log : undefined
+    const host = { instance, report: surveyor?.report, strict: surveyor?.strict }
+    return await bootContainer(modules, { ...injectorOptions, logger }, host)
+  }
 
-/** Fastify closes the registrations one after another, and they share one `closeTimeout`. */
-function close (container: Container): Promise<void> {
-  const now = performance.now()
-  const since = closingSince.get(container.root) ?? now
-  closingSince.set(container.root, since)
-  return container.close(now - since)
+  try {
+    return await parent.createChild(modules, injectorOptions, { instance })
+  } catch (error) {
+    // The app will not boot, and Fastify runs no onClose hook until someone calls close().
+    await parent.root.rollBack()
+    throw error
+  }
 }
 
 function findConflict (instance: FastifyInstance): Fault | undefined {
   const registration = anyRegistrationOf(instance)
-  if (registration === undefined) return instance.hasDecorator('injector') || instance.hasRequestDecorator('injector') ? decoratorTaken() : undefined
+  if (registration === undefined) {
+    const isTaken = instance.hasDecorator('injector') || instance.hasRequestDecorator('injector')
+    return isTaken ? decoratorTaken() : undefined
+  }
   const otherCopy = fromAnotherCopy(registration)
   if (otherCopy !== undefined) return registeredByAnotherCopy(otherCopy)
   return Object.hasOwn(instance, 'injector') ? registeredTwice() : undefined

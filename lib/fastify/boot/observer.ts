@@ -3,13 +3,14 @@
  * are often declared before it has loaded, and by then a tracer has replaced their functions with wrappers.
  */
 import type { FastifyInstance, RouteOptions } from 'fastify'
-import type { Container } from '../../runtime/host.js'
+import { ready, type Container } from '../../runtime/host.js'
 import type { EntryPoint } from '../entries/entry-point.js'
 import { putHookFirst, topInstance } from '../internals/instance.js'
 import { ReadyHooks } from '../internals/ready-hooks.js'
 import { CloseHooks } from './close-hooks.js'
 import { onEachNewApp } from './new-apps.js'
-import { checkWiring, rollBackOnFailure } from './ready-check.js'
+import { checkWiring } from './ready-check.js'
+import { Surveyor } from './surveyor.js'
 import { Uses } from './uses.js'
 import { watchMethod } from './watch-method.js'
 
@@ -62,11 +63,24 @@ export class Observer {
   }
 
   #checkAtReady (): void {
-    const roots = this.#roots
     this.#readyHooks ??= new ReadyHooks(this.#app, {
-      first: () => checkWiring(this.#uses, roots),
-      last: () => rollBackOnFailure(roots, async () => {})
+      first: () => this.#orRollBack(checkWiring(this.#uses, this.#roots, Surveyor.of(this.#app))),
+      last: () => this.#orRollBack(this.#runOnReady())
     })
+  }
+
+  async #runOnReady (): Promise<void> {
+    for (const root of this.#roots) await ready(root)
+  }
+
+  /** After a failed boot Fastify runs no `onClose` hook until someone calls `close`, so this closes what started. */
+  async #orRollBack (step: Promise<void>): Promise<void> {
+    try {
+      await step
+    } catch (error) {
+      await Promise.all(this.#roots.map((root) => root.rollBack()))
+      throw error
+    }
   }
 }
 

@@ -6,25 +6,19 @@ import { settle, type Container, type Need } from '../../runtime/host.js'
 import { fits } from '../entries/places.js'
 import { noInjector, wrongPlace } from '../faults.js'
 import { anyRegistrationOf, registrationOf } from '../registrations.js'
+import type { Surveyor } from './surveyor.js'
 import type { Uses } from './uses.js'
 
-export function checkWiring (uses: Uses, roots: readonly Container[]): Promise<void> {
-  return rollBackOnFailure(roots, async () => {
-    const { needs, faults } = sortUses(uses)
-    const ofRoots = await Promise.all(roots.map((root) => settleRoot(root, needs)))
-    const errors = [...faults.map(toError), ...ofRoots.flat()]
-    if (errors.length > 0) throw new CreationError(errors)
-  })
-}
+/** With a `surveyor`, the faults go to it and the boot goes on. */
+export async function checkWiring (uses: Uses, roots: readonly Container[], surveyor?: Surveyor): Promise<void> {
+  const { needs, faults } = sortUses(uses)
+  surveyor?.report(faults, [])
+  surveyor?.noteEntryPoints(needs.length)
 
-/** After a failed boot Fastify runs no `onClose` hook until someone calls `close`, so this closes what has started. */
-export async function rollBackOnFailure (roots: readonly Container[], step: () => Promise<void>): Promise<void> {
-  try {
-    await step()
-  } catch (error) {
-    await Promise.all(roots.map((root) => root.rollBack()))
-    throw error
-  }
+  const ofUses = surveyor === undefined ? faults.map(toError) : []
+  const ofRoots = await Promise.all(roots.map((root) => settleRoot(root, needs)))
+  const errors = [...ofUses, ...ofRoots.flat()]
+  if (errors.length > 0) throw new CreationError(errors)
 }
 
 /** Parts the lists that an injector can check from the uses that are wrong whatever their list. */
