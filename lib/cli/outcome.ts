@@ -7,5 +7,5 @@ export interface Outcome {
   readonly stderr?: string
 }
 
-/** The command was called wrongly, or cannot load what it needs. The message says what to do, so it is shown without a stack. */
+/** The command was called wrongly, or cannot load what it needs. Its message says what to do, so it needs no stack. */
 export class Misuse extends Error {}

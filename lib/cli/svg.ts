@@ -10,12 +10,14 @@ interface Viz {
 export async function toSvg (dot: string, file: string): Promise<string> {
   const path = findInstalled('@viz-js/viz', file, __filename)
   if (path === undefined) {
-    throw new Misuse('--format svg needs the package @viz-js/viz.\nRun npm install --save-dev @viz-js/viz, or pipe --format dot into Graphviz: dot -Tsvg.')
+    throw new Misuse('--format svg needs the package @viz-js/viz.\n' +
+      'Run npm install --save-dev @viz-js/viz, or pipe --format dot into Graphviz: dot -Tsvg.')
   }
   const viz = await (require(path) as Viz).instance()
   try {
     return viz.renderString(dot, { format: 'svg' })
   } catch (error) {
-    throw new Misuse(`Graphviz could not lay the graph out: ${(error as Error).message}\nDraw less of it with --focus <key name>.`)
+    const { message } = error as Error
+    throw new Misuse(`Graphviz could not lay the graph out: ${message}\nDraw less of it with --focus <key name>.`)
   }
 }

@@ -116,3 +116,77 @@ t.test('a file that ends the process, or never finishes loading, does not pass',
     unloadable('it awaits something that never settles')
   )
 })
+
+const APP_PRELUDE = `import Fastify from 'fastify'
+import fastifyPlugin from 'fastify-plugin'
+import { diPlugin, injected, token } from 'fastify-injector'
+const wire = (app, modules = []) => {
+  app.register(diPlugin, [modules, ${MODULE}])
+  app.get('/', injected([], () => 'ok'))
+  return app
+}
+`
+const SOUND_APP = { code: 0, stdout: /: 1 binding and 1 entry point checked\.\n$/ }
+
+project.install('fastify')
+
+let apps = 0
+function checkApp (text: string) {
+  const file = `app-${++apps}.mjs`
+  project.write({ [file]: `${APP_PRELUDE}${text}` })
+  return project.run(['check', file, '--app'])
+}
+
+t.test('--app takes an instance, a function that returns one, or a plugin', async (t) => {
+  for (const exported of [
+    'wire(Fastify())',
+    '() => wire(Fastify())',
+    'async () => wire(Fastify())',
+    '(modules) => wire(Fastify(), modules)',
+    '(options) => wire(Fastify({ logger: options.logger }))',
+    'async (options, more) => wire(Fastify(options))',
+    'async (app) => { wire(app) }',
+    'async (app, options) => { wire(app) }',
+    '(app, options, done) => { wire(app); done() }',
+    'fastifyPlugin(async (app) => { await wire(app) })'
+  ]) t.match(await checkApp(`export default ${exported}`), SOUND_APP, exported)
+})
+
+t.test("--app gives a plugin's server the file's options", async (t) => {
+  t.match(await checkApp(`export const options = { ajv: { customOptions: { keywords: ['mine'] } } }
+    export default async (app, options) => {
+      wire(app).post('/', { schema: { body: { mine: 1 } } }, () => {})
+    }`), SOUND_APP)
+})
+
+t.test("--app works from another installed copy, as by npx, with the file's own", async (t) => {
+  project.write({ 'own-copy.mjs': `${APP_PRELUDE}export default async (app) => { wire(app) }` })
+  t.match(await project.run(['check', 'own-copy.mjs', '--app'], { command: [elsewhere.main] }), SOUND_APP)
+})
+
+t.test('--app exits 2 on what is not an application of ours, or does not load', async (t) => {
+  for (const [text, reason] of [
+    ['', 'it has no default export.\nWith --app, export a Fastify instance'],
+    ['export default [() => {}]', 'its default export is not an application'],
+    ['export default Fastify()', 'never registers diPlugin'],
+    ['export default () => { throw new Error("no settings") }', 'Error: no settings'],
+    ['export default wire(Fastify()).register(async () => { throw new Error("no server") })', 'Error: no server'],
+    ['const app = wire(Fastify()); await app; app.injector.get(token("Port"))', 'cannot be checked this way'],
+    ['export default wire(Fastify()).after(() => { throw new Error("in after") })', 'Error: in after']
+  ]) t.match(await checkApp(text), unloadable(reason), reason)
+  t.match(await check('forgot.mjs', `${APP_PRELUDE}export default Fastify()`), unloadable('Add the option --app.'))
+})
+
+t.test('--app reports wrong options as faults, and is not held up by a close that fails or hangs', async (t) => {
+  t.match(await checkApp('export default await Fastify().register(diPlugin, { stag: 1 })'), {
+    code: 1,
+    stderr: /has 1 wiring fault.*DI_INVALID_OPTION/s
+  })
+  for (const hook of [
+    'async (app) => app.injector.get(token("Port"))',
+    '() => new Promise(() => {})',
+    '(app) => app.x.y'
+  ]) {
+    t.match(await checkApp(`export default wire(Fastify()).addHook('onClose', ${hook})`), SOUND_APP, hook)
+  }
+})
