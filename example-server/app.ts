@@ -20,3 +20,6 @@ export function buildApp (env: Environment, overrides: Module[] = []): FastifyIn
   app.register(adminPlugin, { prefix: '/admin' })
   return app
 }
+
+/** For `fastify-injector check --app`, which loads the shop and opens nothing. */
+export default (): FastifyInstance => buildApp(process.env)

@@ -10,5 +10,5 @@ export function shopModules (env: Environment): Module[] {
   return [settingsFrom(env), databaseModule, productsModule, webhookModule]
 }
 
-/** All that a customer's request can reach, for `fastify-injector check` and `graph`. */
+/** All that a customer's request can reach, for the command line without `--app`. */
 export default [...shopModules(process.env), ...storefrontModules]

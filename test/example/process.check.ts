@@ -1,5 +1,6 @@
 /** The shop and its job as a user starts them: built, and through npm. */
 import { once } from 'node:events'
+import { existsSync } from 'node:fs'
 import { connect } from 'node:net'
 import { text } from 'node:stream/consumers'
 import t, { type Test } from 'tap'
@@ -96,4 +97,15 @@ t.test('the command line finds the wiring of the shop sound', async (t) => {
   }
   t.match(await cli('check'), { code: 0 })
   t.match(await cli('graph'), { code: 0, stdout: /CurrentUser/ })
+})
+
+t.test('the command line checks the whole shop with --app, and opens nothing', async (t) => {
+  const env = { DATABASE_FILE: newDatabaseFile(t) }
+  const cli = (command: string, ...rest: string[]) => {
+    const args = ['dist/cli/main.js', command, 'example-server/dist/app.js', '--app', ...rest]
+    return succeed(process.execPath, args, inShop(env))
+  }
+  t.match(await cli('check', '--strict'), /^No wiring faults in .*: \d+ bindings and 5 entry points checked\.\n$/)
+  t.match(await cli('why', 'AdminAuthenticator'), /^the onRequest hook requireUser for POST \/admin\/deliveries /)
+  t.notOk(existsSync(env.DATABASE_FILE))
 })
