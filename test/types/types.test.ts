@@ -47,6 +47,8 @@ function surprises (file: string, diagnostics: Diagnostic[]): string[] {
   })
 }
 
+t.setTimeout(150_000)
+
 const folder = realpathSync(mkdtempSync(join(tmpdir(), 'fastify-injector-types-')))
 t.teardown(() => rmSync(folder, { recursive: true }))
 const project = new UserProject(folder)

@@ -15,6 +15,7 @@ createInjector([], {
   stage: 'tool',
   logger: pino(),
   ambient: true,
+  strict: true,
   startTimeout: 1,
   closeTimeout: undefined
 })

@@ -26,6 +26,7 @@ app.register(diPlugin, {
   overrides: [shop],
   stage: 'development',
   ambient: true,
+  strict: true,
   abortGrace: 1,
   logger: app.log
 })
