@@ -239,3 +239,14 @@ t.test("envalid's environment is a source of settings, and a name that it lacks 
   t.strictSame(faults.map(({ code }) => code), ['DI_MISSING_BINDING', 'DI_MISSING_BINDING'])
   t.match(faults.find(({ key }) => key === 'PROT').message, 'Did you mean PORT?')
 })
+
+t.test('two sources agree on a setting only if their values can be seen to be equal', async (t) => {
+  const asItIs = setting('NAME', { '~standard': { validate: (value) => ({ value }) } })
+  const giving = (...values: unknown[]) => (binder) => {
+    for (const NAME of values) binder.bindSettings({ NAME })
+    binder.requireBinding(asItIs)
+  }
+  t.strictSame((await createInjector(giving({ ports: [80] }, { ports: [80] }))).get(asItIs), { ports: [80] })
+  t.equal((await onlyFault(giving({ ports: [80] }, { ports: [81] }))).code, 'DI_DUPLICATE_BINDING')
+  t.equal((await onlyFault(giving({}, revoked({})))).code, 'DI_DUPLICATE_BINDING')
+})
