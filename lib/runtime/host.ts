@@ -4,14 +4,14 @@ import type { Level } from '../graph/model/level.js'
 import { listEntry } from '../graph/nodes/consumers.js'
 import type { ClassKey, Key } from '../keys/key.js'
 import type { InjectorOptions } from './base/options.js'
-import { Pending } from './base/pending.js'
+import { Pending, type Listener } from './base/pending.js'
 import { boot, failIfAny } from './container/boot.js'
 import { BoundInjector } from './container/bound-injector.js'
 import type { Host } from './container/built-ins.js'
 import type { Container, RequestScope } from './container/container.js'
 import { missingDecorators } from './container/decorations.js'
 import { callOnReady, start } from './container/start.js'
-import { enterWaiting, promiseOf } from './execute/enter.js'
+import { enterWaiting, promiseOf, report } from './execute/enter.js'
 import { throwFailures } from './scope/cleanup.js'
 import type { Plan } from './scope/plan.js'
 
@@ -76,6 +76,36 @@ export function planList (container: Container, deps: readonly unknown[]): Plan 
 export function resolveList (scope: RequestScope, plan: Plan): unknown[] | Promise<unknown[]> {
   const result = enterWaiting(plan, scope)
   return (plan.waits && Pending.is(result) ? promiseOf(result, plan, scope) : result) as unknown[] | Promise<unknown[]>
+}
+
+/** Hears how a list that had to wait has ended. Neither method may throw. */
+export interface ListListener {
+  onValue (services: unknown[]): void
+  /** The error is the one for the user, and has been logged. */
+  onError (error: unknown): void
+}
+
+/**
+ * Does what `resolveList` does, but makes no promise. If it gives `undefined`, it calls the listener later, in the
+ * async context of this call.
+ */
+export function resolveListThen (scope: RequestScope, plan: Plan, listener: ListListener): unknown[] | undefined {
+  const result = enterWaiting(plan, scope)
+  if (!plan.waits || Array.isArray(result)) return result as unknown[]
+  ;(result as Pending).addListener(new ListCaller(listener), scope)
+  return undefined
+}
+
+class ListCaller implements Listener<RequestScope> {
+  constructor (private readonly listener: ListListener) {}
+
+  onValue (services: unknown[]): void {
+    this.listener.onValue(services)
+  }
+
+  onFailure (thrown: unknown, scope: RequestScope): void {
+    this.listener.onError(report(thrown, scope))
+  }
 }
 
 /** What an inspection reads of an injector. */

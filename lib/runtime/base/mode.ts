@@ -8,7 +8,7 @@ export interface Mode {
 }
 
 export const AT_ONCE: Mode = { canWait: false, trace: undefined }
-const WAITING: Mode = { canWait: true, trace: undefined }
+export const WAITING: Mode = { canWait: true, trace: undefined }
 
 export function modeOf (log: Log | undefined, canWait: boolean): Mode {
   if (isDebugOn(log)) return { canWait, trace: new Trace(log) }

@@ -7,7 +7,11 @@ export interface Box {
   readonly value: unknown
 }
 
-type Listener = (outcome: any) => void
+/** Neither method may throw. `tag` is what was given to `addListener`, so that one listener can serve many waits. */
+export interface Listener<Tag = undefined> {
+  onValue (value: any): void
+  onFailure (thrown: unknown, tag: Tag): void
+}
 
 /** Listeners settle other `Pending`s on the same stack. Those that would nest deeper than this wait in a queue. */
 const MAX_NESTING = 100
@@ -22,9 +26,9 @@ const settling = { depth: 0, postponed: [] as Array<() => void> }
  */
 export class Pending {
   #isSettled = false
-  private onValue: Listener | undefined = undefined
-  private onFailure: Listener | undefined = undefined
-  private laterListeners: Array<[onValue: Listener, onFailure: Listener]> | undefined = undefined
+  private listener: Listener<any> | undefined = undefined
+  private tag: unknown = undefined
+  private laterListeners: Array<[Listener<any>, tag: unknown]> | undefined = undefined
 
   /** Unlike `instanceof`, this runs no trap of a user's proxy. */
   static is (value: unknown): value is Pending {
@@ -47,15 +51,18 @@ export class Pending {
     return all
   }
 
-  /** Neither listener may throw. */
-  listen (onValue: Listener, onFailure: Listener): void {
-    if (this.onValue === undefined) {
-      this.onValue = onValue
-      this.onFailure = onFailure
+  addListener<Tag> (listener: Listener<Tag>, tag: Tag): void {
+    if (this.listener === undefined) {
+      this.listener = listener
+      this.tag = tag
     } else {
       this.laterListeners ??= []
-      this.laterListeners.push([onValue, onFailure])
+      this.laterListeners.push([listener, tag])
     }
+  }
+
+  listen (onValue: (value: any) => void, onFailure: (thrown: unknown) => void): void {
+    this.addListener({ onValue, onFailure }, undefined)
   }
 
   resolve (value: unknown): void {
@@ -114,13 +121,16 @@ export class Pending {
   }
 
   private notify (isValue: boolean, outcome: unknown): void {
-    const first = isValue ? this.onValue : this.onFailure
-    first?.(outcome)
-    if (this.laterListeners === undefined) return
-    for (const [onValue, onFailure] of this.laterListeners) {
-      if (isValue) onValue(outcome)
-      else onFailure(outcome)
-    }
+    if (isValue) this.listener?.onValue(outcome)
+    else this.listener?.onFailure(outcome, this.tag)
+    if (this.laterListeners !== undefined) notifyAll(this.laterListeners, isValue, outcome)
+  }
+}
+
+function notifyAll (listeners: ReadonlyArray<[Listener<any>, unknown]>, isValue: boolean, outcome: unknown): void {
+  for (const [listener, tag] of listeners) {
+    if (isValue) listener.onValue(outcome)
+    else listener.onFailure(outcome, tag)
   }
 }
 

@@ -172,8 +172,8 @@ export class Container implements Owner {
   }
 
   /** Only the first caller is told of failures. */
-  async close (waited?: number): Promise<void> {
-    throwFailures(await (waited === undefined ? this.shutdown.close() : this.shutdown.closeWithHost()))
+  async close (): Promise<void> {
+    throwFailures(await this.shutdown.close())
   }
 
   /** Closes after a failed start, whose own error must not be lost behind a disposer that fails or hangs. */

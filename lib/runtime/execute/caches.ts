@@ -22,32 +22,29 @@ export function fromRequest (plan: Plan, context: Context, mode: Mode, produce: 
   const { slots } = context
   if (slots === undefined) throw Failure.of((path) => outOfScope(path, context.container))
   const kept = slots[plan.slot]
-  if (givesPending(plan, kept)) return join(plan, kept, mode)
   if (kept !== undefined) {
     mode.trace?.hit(plan.node)
     return unpack(kept)
   }
+  const underway = plan.waits ? slots[plan.underwaySlot] : undefined
+  if (underway !== undefined) return join(plan, underway as Pending, context, mode)
 
   const result = produce(plan, context, mode)
-  context.keep(plan, givesPending(plan, result) ? keepOnArrival(plan, context, result) : result)
+  if (!givesPending(plan, result)) {
+    context.keep(plan, result)
+    return result
+  }
+  result.listen((value) => context.keep(plan, value), () => { context.writableSlots()[plan.underwaySlot] = undefined })
+  context.writableSlots()[plan.underwaySlot] = result
   return result
 }
 
-/** Makes the `Pending` that stands in the slot. Its failure has the plan's node, as that of `awaitFirst` does. */
-function keepOnArrival (plan: Plan, context: Context, result: Pending): Pending {
-  return result.chain((value) => {
-    context.keep(plan, value)
-    return value
-  }, (thrown) => {
-    context.writableSlots()[plan.slot] = undefined
-    return Failure.through(plan.node, thrown)
-  })
-}
-
-/** The interpreter adds the plan's node to every failure, and the one in the slot has it already. */
-function join (plan: Plan, underway: Pending, mode: Mode): Pending {
+/** A later caller waits through a promise, so that it goes on in its own async context and not in the first one's. */
+function join (plan: Plan, underway: Pending, context: Context, mode: Mode): Pending {
   if (!mode.canWait) throw Failure.of(mustWait)
-  return underway.mapFailure((thrown) => Failure.from(thrown).inside(plan.node))
+  // The interpreter adds the plan's node to every failure, and that of a factory's call has it already.
+  const withoutOwnNode = (thrown: unknown): Failure => Failure.from(thrown).inside(plan.node)
+  return waitFor(underway.toPromise(), context).chain(({ value }: Box) => value, withoutOwnNode)
 }
 
 /** `waiter` is the context of whoever asks. The object itself is built in a context of the home's. */

@@ -1,226 +1,94 @@
 /**
  * Turns a plan into one function that calls the constructors directly, so that each `new` has a call site of its own
- * for V8 to inline. Its source is made of fixed text and numbers only: all that is the user's reaches it as constants.
+ * for V8 to inline. Each function here gives `undefined` if the plan is better left to the interpreter, or if this
+ * process may not generate code.
  */
-import type { Make } from '../../graph/model/action.js'
-import { NO_HOOKS, type Node } from '../../graph/model/node.js'
-import { Failure } from '../base/failure.js'
-import { AT_ONCE } from '../base/mode.js'
+import type { Node } from '../../graph/model/node.js'
+import { AT_ONCE, WAITING } from '../base/mode.js'
 import { Pending } from '../base/pending.js'
-import type { Context } from '../scope/context.js'
-import { own } from '../scope/ownership.js'
-import { isConstant, type Compiled, type Plan } from '../scope/plan.js'
-import { NO_SLOTS, NOTHING } from '../scope/slots.js'
-import { interpret, interpretCall } from './interpret.js'
+import { isConstant, type Compiled, type Plan, type Prerequisite } from '../scope/plan.js'
+import { NOTHING } from '../scope/slots.js'
+import { awaitFirst } from './await-first.js'
+import { interpret } from './interpret.js'
+import { awaitFactory, buildNow, Join } from './join.js'
+import { prerequisitesOf } from './prerequisites.js'
+import { boundTo, BUDGET, canInline, Writer } from './writer.js'
 
-/** How many dependencies one function takes in. V8 does not optimise huge functions, and transients can multiply. */
-const BUDGET = 120
-
-let mayGenerateCode = true
-let serial = 0
-
-/**
- * Counts a use of the plan, and says whether it is the second. The first builds the singletons, which can then be
- * compiled in as constants. What goes into a shared object is built once, and is not worth compiling.
- */
-export function isDueForCompiling (plan: Plan, context: Context): boolean {
-  return plan.uses < 2 && context.kind !== 'shared' && ++plan.uses === 2
-}
-
-/** Gives `undefined` if the plan is better left to the interpreter, or if this process may not generate code. */
+/** Compiles what `interpret` does for a caller that cannot wait. */
 export function compile (plan: Plan): Compiled | undefined {
   if (!canInline(plan, BUDGET)) return undefined
   const writer = new Writer()
-  return writer.finish(plan, writer.valueOf(plan, []), interpreting(plan))
+  writer.write(`return ${writer.valueOf(plan, [])};`)
+  return writer.finish(plan, boundTo(interpret, plan, AT_ONCE))
 }
 
-/** Does the same for what `interpretCall` does with an async factory. */
-export function compileCall (plan: Plan): Compiled | undefined {
+/** Compiles what `buildNow` does for an async factory. */
+export function compileFactoryCall (plan: Plan): Compiled | undefined {
   if (plan.dependencies.length > BUDGET) return undefined
   const writer = new Writer()
-  return writer.finish(plan, writer.callOf(plan, []).result, interpretingCall(plan))
+  returnIfBegun(writer, plan)
+  writer.write(`return ${callFactory(writer, plan, [])};`)
+  return writer.finish(plan, boundTo(interpret, plan, WAITING))
 }
 
-function canInline ({ action, strategy, isAsyncFactory, dependencies }: Plan, budget: number): boolean {
-  if (strategy === 'interpret' || isAsyncFactory || dependencies.length > budget) return false
-  return action.kind === 'make' || action.kind === 'seed' || action.kind === 'link'
+/** Compiles what `awaitFirst` does. */
+export function compileWaiting (plan: Plan): Compiled | undefined {
+  const prerequisites = prerequisitesOf(plan).filter((prerequisite) => !isConstant(prerequisite.plan))
+  if (prerequisites.length > BUDGET) return undefined
+
+  const writer = new Writer()
+  returnIfBegun(writer, plan)
+  for (const prerequisite of prerequisites) begin(writer, plan, prerequisite)
+  writer.write('if (join !== undefined) return join.result;')
+  writer.write(`return ${writer.call(boundTo(buildNow, plan, WAITING), [])};`)
+  return writer.finish(plan, boundTo(awaitFirst, plan, WAITING))
 }
 
-class Writer {
-  readonly #constants: unknown[] = []
-  readonly #lines: string[] = []
-  /** For each value of `at` in the generated code, the nodes that are being built. */
-  readonly #chains: Array<readonly Node[]> = [[]]
-  /** The request objects whose slots the code so far has filled. */
-  readonly #built = new Set<Plan>()
-  #budget = BUDGET
-  #variables = 0
-
-  /** Makes the function that runs the statements so far, and returns the variable `result`. */
-  finish (plan: Plan, result: string, outsideRequests: Compiled): Compiled | undefined {
-    if (!mayGenerateCode) return undefined
-    const body = `let at = 0
-      try {
-        ${this.#lines.join('\n')}
-        return ${result}
-      } catch (thrown) {
-        throw ${this.#constant(unwinding(this.#chains))}(thrown, at)
-      }`
-    const functions = plan.needsRequest
-      ? this.#inRequest(body, outsideRequests)
-      : `return function plan (context) { ${body} }`
-    // V8 shares one compiled function among equal sources, and then cannot treat their constants as constant.
-    const source = `'use strict' // plan ${serial++}
-      const ${this.#constants.map((_, index) => `k${index} = constants[${index}]`).join(', ')}
-      ${functions}`
-    return evaluate(source, this.#constants)
-  }
-
-  /** Writes the statements that get the plan's value, and gives the name that then holds it. */
-  valueOf (plan: Plan, above: readonly Node[]): string {
-    if (isConstant(plan)) return this.#constant(plan.cell.value)
-    const { action, cachedIn } = plan
-    const isInlined = canInline(plan, this.#budget) && !(plan.isScopeId && above.length > 0)
-
-    // The code above has filled the slot, or has skipped that because a dependent of it was built already.
-    if (this.#built.has(plan)) return this.#read(plan)
-    if (action.kind === 'seed' || cachedIn === 'keyed' || (cachedIn === 'request' && !canInline(plan, Infinity))) {
-      return this.#readOrInterpret(plan, above)
-    }
-    if (!isInlined) return this.#declare(`${this.#constant(running(plan))}(context)`, above)
-    if (action.kind === 'link') {
-      this.#budget--
-      return this.valueOf(plan.dependencies[0], [...above, plan.node])
-    }
-    return cachedIn === 'request' ? this.#readOrMake(plan, above) : this.#make(plan, above)
-  }
-
-  /** Writes the call of the plan's constructor or factory. Also gives the values that its members get. */
-  callOf (plan: Plan, above: readonly Node[]): { result: string, forMembers: string[] } {
-    const { create, withNew, fill, arity, takesArray } = plan.action as Make
-    const chain = [...above, plan.node]
-    this.#budget -= plan.dependencies.length
-    const values = plan.dependencies.map((dependency) => this.valueOf(dependency, chain))
-    const forMembers = fill === undefined ? [] : values.splice(arity ?? 0)
-
-    const list = takesArray === true ? `[${values.join(', ')}]` : values.join(', ')
-    const result = this.#declare(`${withNew === true ? 'new ' : ''}${this.#constant(create)}(${list})`, chain)
-    return { result, forMembers }
-  }
-
-  /**
-   * The body stands twice. The copy for a request that holds nothing yet makes slots that fit this plan. V8 sees that
-   * they are empty, drops every test of them, and leaves a straight line of `new`.
-   */
-  #inRequest (body: string, outsideRequests: Compiled): string {
-    const emptySlots = [...this.#built].map(({ slot }) => `this.${slot} = undefined;`)
-    return `function Slots () { ${emptySlots.join(' ')} }
-      function inUsedScope (context) {
-        const slots = context.slots
-        if (slots === undefined) return ${this.#constant(outsideRequests)}(context)
-        ${body}
-      }
-      return function plan (context) {
-        if (context.slots !== ${this.#constant(NO_SLOTS)}) return inUsedScope(context)
-        const slots = context.slots = new Slots()
-        ${body}
-      }`
-  }
-
-  #constant (value: unknown): string {
-    const known = this.#constants.findIndex((constant) => Object.is(constant, value))
-    return `k${known >= 0 ? known : this.#constants.push(value) - 1}`
-  }
-
-  /** Writes a new variable. `chain` is what is being built if the expression throws. */
-  #declare (expression: string, chain?: readonly Node[]): string {
-    const name = `v${this.#variables++}`
-    this.#lines.push(`${chain === undefined ? '' : this.#at(chain)} let ${name} = ${expression};`)
-    return name
-  }
-
-  #at (chain: readonly Node[]): string {
-    return `at = ${this.#chains.push(chain) - 1};`
-  }
-
-  #read (plan: Plan): string {
-    const name = this.#declare(`slots.${plan.slot}`)
-    this.#lines.push(this.#unpack(plan, name))
-    return name
-  }
-
-  /** A class never gives `undefined`, so its slot needs no packing. */
-  #unpack ({ node }: Plan, name: string): string {
-    return node.type === undefined ? `if (${name} === ${this.#constant(NOTHING)}) ${name} = undefined;` : ';'
-  }
-
-  #readOrInterpret (plan: Plan, above: readonly Node[]): string {
-    const name = this.#declare(plan.field === undefined ? `slots.${plan.slot}` : `context.${plan.field}`)
-    const isUnusual = [`${name} === undefined`, `${name} === ${this.#constant(NOTHING)}`]
-    if (plan.waits) isUnusual.push(`${this.#constant(Pending.is)}(${name})`)
-    const interpreted = `${this.#constant(interpreting(plan))}(context)`
-    this.#lines.push(`if (${isUnusual.join(' || ')}) { ${this.#at(above)} ${name} = ${interpreted}; }`)
-    return name
-  }
-
-  #readOrMake (plan: Plan, above: readonly Node[]): string {
-    const name = this.#declare(`slots.${plan.slot}`)
-    this.#lines.push(`if (${name} === undefined) {`)
-    const made = this.#make(plan, above)
-    const packed = plan.node.type === undefined ? `${made} === undefined ? ${this.#constant(NOTHING)} : ${made}` : made
-    this.#lines.push(`${name} = ${made}; slots.${plan.slot} = ${packed};`, `} else ${this.#unpack(plan, name)}`)
-    this.#built.add(plan)
-    return name
-  }
-
-  #make (plan: Plan, above: readonly Node[]): string {
-    const { result, forMembers } = this.callOf(plan, above)
-    const { hooks, type } = plan.node
-    const owning = (): string => `${this.#constant(own)}(${this.#constant(plan)}, context, ${result});`
-    if (hooks !== NO_HOOKS) this.#lines.push(owning())
-    else if (type !== undefined) this.#lines.push(this.#ifDisposable(result, owning()))
-
-    const { fill } = plan.action as Make
-    if (fill !== undefined) this.#lines.push(`${this.#constant(fill)}(${[result, ...forMembers].join(', ')});`)
-    return result
-  }
-
-  /**
-   * The object itself is asked, as a disposer may be a field. V8 folds the test away once it knows the object's class.
-   * A constructor may return a proxy that throws on a name that it does not know.
-   */
-  #ifDisposable (object: string, statement: string): string {
-    const symbols = [Symbol.asyncDispose, Symbol.dispose]
-    const tests = symbols.map((symbol) => `${object}[${this.#constant(symbol)}] !== undefined`)
-    return `{ let mayBe = true; try { mayBe = ${tests.join(' || ')} } catch {} if (mayBe) ${statement} }`
-  }
+/** The interpreter gives a request object that is built, and joins the construction of one that is under way. */
+function returnIfBegun (writer: Writer, plan: Plan): void {
+  if (plan.cachedIn !== 'request') return
+  const kept = writer.declare(`slots.${plan.slot}`)
+  writer.write(`if (${kept} !== undefined) return ${kept} === ${writer.constant(NOTHING)} ? undefined : ${kept};`)
+  if (!plan.isAsyncFactory) return
+  writer.write(`if (slots.${plan.underwaySlot} !== undefined) {`)
+  writer.write(`return ${writer.call(boundTo(interpret, plan, WAITING), [])}; }`)
 }
 
-function evaluate (source: string, constants: unknown[]): Compiled | undefined {
-  try {
-    // eslint-disable-next-line no-new-func
-    return (new Function('constants', source) as (constants: unknown[]) => Compiled)(constants)
-  } catch (error) {
-    if (!(error instanceof EvalError)) throw error
-    mayGenerateCode = false
-    return undefined
+/** Writes the statements that build a prerequisite of `top`, or that start it and add it to the `join`. */
+function begin (writer: Writer, top: Plan, { plan, above }: Prerequisite): void {
+  if (!plan.waits) return void writer.valueOf(plan, above)
+
+  const waitFor = (pending: string): string => {
+    const newJoin = `new ${writer.constant(Join)}(${writer.constant(top)}, context, ${writer.constant(WAITING)})`
+    return `(join ??= ${newJoin}).waitFor(${pending}, ${writer.constant(above)});`
   }
+  const isKeptByRequest = plan.slot !== ''
+  writer.write(isKeptByRequest ? `if (slots.${plan.slot} === undefined) {` : '{')
+  if (isPlainFactory(plan) && writer.hasRoomFor(plan)) {
+    writer.write(`if (slots.${plan.underwaySlot} === undefined) {`)
+    writer.write(waitFor(callFactory(writer, plan, above)))
+    writer.write('} else')
+  }
+  writer.write('{')
+  const result = writer.call(boundTo(plan.run, plan, WAITING), above)
+  writer.write(`if (${writer.constant(Pending.is)}(${result})) ${waitFor(result)} } }`)
 }
 
-// These closures are made out here, so that compiled code does not keep its writer alive.
-
-function interpreting (plan: Plan): Compiled {
-  return (context) => interpret(plan, context, AT_ONCE)
+/** Whether it is a request's async factory that can be called at once, with all its arguments. */
+function isPlainFactory (plan: Plan): boolean {
+  const isFactory = plan.isAsyncFactory && plan.cachedIn === 'request' && !plan.isScopeId
+  return isFactory && plan.strategy === 'awaitFirst' && prerequisitesOf(plan).length === 0
 }
 
-function interpretingCall (plan: Plan): Compiled {
-  return (context) => interpretCall(plan, context, AT_ONCE)
-}
-
-function running (plan: Plan): Compiled {
-  return (context) => plan.run(plan, context, AT_ONCE)
-}
-
-function unwinding (chains: ReadonlyArray<readonly Node[]>): (thrown: unknown, at: number) => Failure {
-  return (thrown, at) => Failure.along(chains[at], thrown)
+/** Writes the call of an async factory, and gives the name that then holds its `Pending`. */
+function callFactory (writer: Writer, plan: Plan, above: readonly Node[]): string {
+  const { result } = writer.callOf(plan, above)
+  const pending = writer.declare(`${writer.constant(awaitFactory)}(${writer.constant(plan)}, context, ${result})`)
+  if (plan.cachedIn === 'request') {
+    writer.reserve(plan.slot, plan.underwaySlot)
+    // The object's slot is added here, where V8 knows the name, so that filling it later changes no hidden class.
+    writer.write(`if (slots.${plan.slot} === undefined) slots.${plan.slot} = undefined;`)
+    writer.write(`slots.${plan.underwaySlot} = ${pending};`)
+  }
+  return pending
 }

@@ -5,7 +5,7 @@ import { pathOf } from '../../graph/model/paths.js'
 import { Failure } from '../base/failure.js'
 import { logFailure } from '../base/log.js'
 import { modeOf } from '../base/mode.js'
-import { Pending } from '../base/pending.js'
+import { ignore, Pending, type Listener } from '../base/pending.js'
 import { runInRequest } from '../scope/ambient.js'
 import type { Context } from '../scope/context.js'
 import { refusal } from '../scope/ownership.js'
@@ -42,10 +42,30 @@ export function enterAsync (plan: Plan, asked: Context): Promise<unknown> {
 
 /** Turns what `enterWaiting` gave into the promise that the user gets. */
 export function promiseOf (pending: Pending, plan: Plan, context: Context): Promise<unknown> {
-  return new Promise((resolve, reject) => pending.listen(
-    (value) => fitsInPromise(value) ? resolve(value) : reject(thenableResult(plan.name)),
-    (thrown) => reject(report(thrown, context))
-  ))
+  const caller = new Caller(plan, context)
+  pending.addListener(caller, undefined)
+  return new Promise(caller.takeResolvers.bind(caller))
+}
+
+class Caller implements Listener {
+  private resolve: (value: unknown) => void = ignore
+  private reject: (error: unknown) => void = ignore
+
+  constructor (private readonly plan: Plan, private readonly context: Context) {}
+
+  takeResolvers (resolve: (value: unknown) => void, reject: (error: unknown) => void): void {
+    this.resolve = resolve
+    this.reject = reject
+  }
+
+  onValue (value: unknown): void {
+    if (fitsInPromise(value)) this.resolve(value)
+    else this.reject(thenableResult(this.plan.name))
+  }
+
+  onFailure (thrown: unknown): void {
+    this.reject(report(thrown, this.context))
+  }
 }
 
 export function promiseOfValue (value: unknown, plan: Plan): Promise<unknown> {

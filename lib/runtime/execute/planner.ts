@@ -44,6 +44,7 @@ export class Planner {
     const cachedIn = cacheOf(node)
     const idPlan = node.scopeId === undefined ? undefined : this.planOf(node.scopeId.node)
     const waits = analysis.isAsync || dependencies.some(stillWaits) || (idPlan !== undefined && stillWaits(idPlan))
+    const slot = analysis.scope === 'request' || cachedIn === 'keyed' ? `s${this.#slotCount++}` : ''
     const cell = new Cell()
     if (action.kind === 'value') cell.fill(action.value)
 
@@ -57,7 +58,8 @@ export class Planner {
       holder,
       cachedIn,
       cell,
-      slot: analysis.scope === 'request' || cachedIn === 'keyed' ? `s${this.#slotCount++}` : '',
+      slot,
+      underwaySlot: slot !== '' && waits ? `${slot}Underway` : '',
       field: action.kind === 'seed' ? action.field : undefined,
       isScopeId: cachedIn === 'request' && node.key !== undefined && this.#idKeys.has(node.key),
       needsRequest: needsRequest(node),
@@ -68,6 +70,8 @@ export class Planner {
       run,
       uses: 0,
       compiled: undefined,
+      waitingUses: 0,
+      compiledWaiting: undefined,
       compiledCall: undefined,
       prerequisites: undefined,
       target: undefined,

@@ -1,6 +1,5 @@
 /** What must be called for an object when its owner closes, and in which order. */
 import { append } from '../../collections/append.js'
-import { peek } from '../../errors/opaque.js'
 import { disposeFailed, noDisposeSymbol } from '../../errors/run-faults.js'
 import type { Node } from '../../graph/model/node.js'
 import { componentsOf } from '../../graph/model/walks.js'
@@ -13,6 +12,8 @@ export interface Cleanup {
   readonly value: unknown
   /** It stops being due when it is called. A commit also ends the object's rollback. */
   isDue: boolean
+  /** The one to perform after it. That is the one added before it, until `reorder` has run. */
+  next: Cleanup | undefined
 }
 
 export interface CleanupFailure {
@@ -26,15 +27,25 @@ export type Failures = readonly CleanupFailure[]
 /** The cleanups that failed. It is a promise only if one of them was async. */
 export type Outcome = Failures | Promise<Failures>
 
+/** So few cleanups are quicker to compare in pairs than to put into a map. */
+const FEW = 8
+
 export const NO_FAILURES: Failures = []
 
 export function isAsync (outcome: Outcome): outcome is Promise<Failures> {
   return !Array.isArray(outcome)
 }
 
+/** Gives nothing for a proxy that throws on a name that it does not know. */
 export function disposeSymbolOf (value: unknown): Function | undefined {
-  const method = peek(value, Symbol.asyncDispose) ?? peek(value, Symbol.dispose)
-  return typeof method === 'function' ? method : undefined
+  try {
+    // These reads are written out, and not left to `peek`, so that V8 can cache them by name.
+    const object = value as Partial<AsyncDisposable & Disposable> | undefined
+    const method: unknown = object?.[Symbol.asyncDispose] ?? object?.[Symbol.dispose]
+    return typeof method === 'function' ? method : undefined
+  } catch {
+    return undefined
+  }
 }
 
 /** Calls the user's function, and gives what that returns. */
@@ -52,22 +63,17 @@ export function perform (cleanup: Cleanup): unknown {
 }
 
 /**
- * Performs the cleanups that are due one at a time, from the last to the first, and goes on past a failure.
+ * Performs the cleanups that are due one at a time, from `first` on, and goes on past a failure.
  * One that takes longer than `warnAfter` milliseconds is named in the log.
  */
-export function performAll (cleanups: readonly Cleanup[], log: Log | undefined, warnAfter?: number): Outcome {
-  return performFrom(cleanups.length - 1, cleanups, log, warnAfter, NO_FAILURES)
-}
-
-function performFrom (
-  start: number, cleanups: readonly Cleanup[], log: Log | undefined, warnAfter: number | undefined, earlier: Failures
+export function performAll (
+  first: Cleanup | undefined, log: Log | undefined, warnAfter: number | undefined, earlier = NO_FAILURES
 ): Outcome {
   const debugLog = isDebugOn(log) ? log : undefined
   let failures = earlier
-  for (let index = start; index >= 0; index--) {
-    const cleanup = cleanups[index]
+  for (let cleanup = first; cleanup !== undefined; cleanup = cleanup.next) {
     if (!cleanup.isDue) continue
-    const since = debugLog === undefined ? 0 : performance.now()
+    const since = debugLog === undefined ? undefined : performance.now()
     let result: unknown
     try {
       result = perform(cleanup)
@@ -75,17 +81,20 @@ function performFrom (
       failures = withFailure(failures, cleanup, error)
       continue
     }
-    if (Object(result) === result) return resumeAfter(result, index, cleanups, log, warnAfter, failures, since)
-    if (debugLog !== undefined && cleanup.kind === 'dispose') logDisposed(debugLog, cleanup.node.name, since)
+    if (mayBePromise(result)) return resumeAfter(result, cleanup, log, warnAfter, failures, since)
+    if (since !== undefined && cleanup.kind === 'dispose') logDisposed(log, cleanup.node.name, since)
   }
   return failures
 }
 
+function mayBePromise (result: unknown): boolean {
+  return (typeof result === 'object' && result !== null) || typeof result === 'function'
+}
+
 async function resumeAfter (
-  result: unknown, index: number, cleanups: readonly Cleanup[], log: Log | undefined, warnAfter: number | undefined,
-  earlier: Failures, since: number
+  result: unknown, cleanup: Cleanup, log: Log | undefined, warnAfter: number | undefined, earlier: Failures,
+  since: number | undefined
 ): Promise<Failures> {
-  const cleanup = cleanups[index]
   const key = cleanup.node.name
   const timer = warnAfter === undefined || log === undefined
     ? undefined
@@ -93,12 +102,29 @@ async function resumeAfter (
   let failures = earlier
   try {
     await result
-    if (since > 0 && cleanup.kind === 'dispose') logDisposed(log, key, since)
+    if (since !== undefined && cleanup.kind === 'dispose') logDisposed(log, key, since)
   } catch (error) {
     failures = withFailure(failures, cleanup, error)
   }
   clearTimeout(timer)
-  return performFrom(index - 1, cleanups, log, warnAfter, failures)
+  return performAll(cleanup.next, log, warnAfter, failures)
+}
+
+/** Lists a chain of cleanups from its end, which is the order of construction. */
+export function listOf (first: Cleanup | undefined): Cleanup[] {
+  const cleanups: Cleanup[] = []
+  for (let cleanup = first; cleanup !== undefined; cleanup = cleanup.next) cleanups.push(cleanup)
+  return cleanups.reverse()
+}
+
+/** Links a chain anew so that dependents come first, and gives its new start. */
+export function reorder (first: Cleanup): Cleanup | undefined {
+  let start: Cleanup | undefined
+  for (const cleanup of inOrder(listOf(first))) {
+    cleanup.next = start
+    start = cleanup
+  }
+  return start
 }
 
 export function withFailure (failures: Failures, { kind, node }: Cleanup, error: unknown): Failures {
@@ -114,7 +140,9 @@ export function inOrder (cleanups: readonly Cleanup[]): readonly Cleanup[] {
 }
 
 /** An object under two keys is disposed after the dependents of both, and by an `onDispose` if there is one. */
-function oneDisposalEach (cleanups: readonly Cleanup[]): Cleanup[] {
+function oneDisposalEach (cleanups: readonly Cleanup[]): readonly Cleanup[] {
+  if (cleanups.length <= FEW && !hasTwoDisposalsOfOneValue(cleanups)) return cleanups
+
   const unique = new Map<unknown, Cleanup>()
   for (const cleanup of cleanups) {
     const isObject = Object(cleanup.value) === cleanup.value
@@ -125,8 +153,13 @@ function oneDisposalEach (cleanups: readonly Cleanup[]): Cleanup[] {
   return [...unique.values()]
 }
 
+function hasTwoDisposalsOfOneValue (cleanups: readonly Cleanup[]): boolean {
+  return cleanups.some((one, position) => one.kind === 'dispose' &&
+    cleanups.findIndex((other) => other.kind === 'dispose' && other.value === one.value) < position)
+}
+
 /** What a provider gives is built after its holder, so the order of construction alone would dispose it too early. */
-function dependenciesFirst (cleanups: Cleanup[]): Cleanup[] {
+function dependenciesFirst (cleanups: readonly Cleanup[]): readonly Cleanup[] {
   if (!cleanups.some(({ node }) => node.analysis.hasLazyEdge)) return cleanups
 
   const positions = new Map<Node, number[]>()

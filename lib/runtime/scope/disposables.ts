@@ -2,13 +2,11 @@ import type { Node } from '../../graph/model/node.js'
 import type { Linked } from '../base/linked-list.js'
 import { ignore } from '../base/pending.js'
 import {
-  inOrder, isAsync, logOutcome, NO_FAILURES, performAll, type Cleanup, type Failures, type Outcome
+  isAsync, listOf, logOutcome, NO_FAILURES, performAll, reorder, type Cleanup, type Failures, type Outcome
 } from './cleanup.js'
 import { Commits } from './commits.js'
 import type { Context } from './context.js'
 import type { OpenId } from './open-ids.js'
-
-const NO_CLEANUPS: Cleanup[] = []
 
 /** What a context must wait for, and then roll back and dispose, when it closes. Most requests never need one. */
 export class Disposables implements Linked<Disposables> {
@@ -20,8 +18,8 @@ export class Disposables implements Linked<Disposables> {
   /** The ids of keyed scopes whose objects it keeps from being disposed. */
   ids: OpenId[] | undefined = undefined
 
-  /** They are in the order of construction. */
-  private cleanups = NO_CLEANUPS
+  /** The start of a chain of cleanups, which is that of the newest object. */
+  private first: Cleanup | undefined = undefined
   private wake: (() => void) | undefined = undefined
   private isRollbackExplained = false
   /** Set by the first call of `close`. */
@@ -33,14 +31,13 @@ export class Disposables implements Linked<Disposables> {
 
   /** The cleanups that have not been performed yet. */
   get due (): Cleanup[] {
-    return this.cleanups.filter(({ isDue }) => isDue)
+    return listOf(this.first).filter(({ isDue }) => isDue)
   }
 
   /** Cleanups are performed from the last to the first, so an object's disposal must be added before its others. */
   add (kind: Cleanup['kind'], node: Node, value: unknown): void {
-    const cleanup: Cleanup = { kind, node, value, isDue: true }
-    if (this.cleanups === NO_CLEANUPS) this.cleanups = [cleanup]
-    else this.cleanups.push(cleanup)
+    const cleanup: Cleanup = { kind, node, value, isDue: true, next: this.first }
+    this.first = cleanup
     if (kind !== 'rollback') return
     this.commits ??= new Commits()
     this.commits.add(cleanup)
@@ -48,7 +45,7 @@ export class Disposables implements Linked<Disposables> {
 
   hasDisposed (node: Node, value: unknown): boolean {
     const isObject = Object(value) === value
-    return this.cleanups.some((cleanup) =>
+    return listOf(this.first).some((cleanup) =>
       cleanup.kind === 'dispose' && !cleanup.isDue && (isObject ? cleanup.value === value : cleanup.node === node))
   }
 
@@ -84,7 +81,7 @@ export class Disposables implements Linked<Disposables> {
 
   /** Disposes once nothing holds it open. Only the first caller is told of failures. */
   close (): Outcome {
-    if (this.closing !== undefined) return isAsync(this.closing) ? this.closing.then(noFailures) : NO_FAILURES
+    if (this.closing !== undefined) return withoutFailures(this.closing)
     // A disposer may call close again.
     this.closing = NO_FAILURES
     const isHeld = this.holds > 0 || this.commits?.running !== undefined
@@ -95,19 +92,14 @@ export class Disposables implements Linked<Disposables> {
   /** Disposes now, without waiting for held work. A disposer that takes `warnAfter` milliseconds is named. */
   closeNow (warnAfter?: number): Outcome {
     const { context } = this
-    if (context.state !== 'open') {
-      // A request that is still disposing has been waited for as long as closeTimeout allows.
-      return context.kind === 'request' ? NO_FAILURES : this.disposing?.then(noFailures) ?? NO_FAILURES
-    }
+    // A request that is still disposing has been waited for as long as closeTimeout allows.
+    if (context.state !== 'open') return context.kind === 'request' ? NO_FAILURES : withoutFailures(this.disposing)
     context.beginDisposal()
     this.wake?.()
 
     this.commits?.close()
     const commit = this.commits?.running
-    if (commit === undefined) return this.dispose(warnAfter)
-    // A forced close has overtaken a commit. Only its outcome can say whether to roll back, and it may never come.
-    void commit.catch(ignore).then(() => logOutcome(context.log, this.dispose(warnAfter)))
-    return NO_FAILURES
+    return commit === undefined ? this.dispose(warnAfter) : this.disposeAfter(commit, warnAfter)
   }
 
   /** Closes it for an injector that will wait no longer, in the async context of the request. */
@@ -128,18 +120,28 @@ export class Disposables implements Linked<Disposables> {
     return await this.closeNow()
   }
 
+  /** A forced close has overtaken a commit. Only its outcome can say whether to roll back, and it may never come. */
+  private disposeAfter (commit: Promise<void>, warnAfter: number | undefined): Failures {
+    void commit.catch(ignore).then(() => logOutcome(this.context.log, this.dispose(warnAfter)))
+    return NO_FAILURES
+  }
+
   private dispose (warnAfter: number | undefined): Outcome {
     const { log } = this.context
     if (!this.isRollbackExplained) this.commits?.warnOfRollbacks(log)
-    const outcome = performAll(inOrder(this.cleanups), log, warnAfter)
-    if (!isAsync(outcome)) return this.finish(outcome)
+    if (this.first?.next !== undefined) this.first = reorder(this.first)
+    const outcome = performAll(this.first, log, warnAfter)
+    return isAsync(outcome) ? this.finishAfter(outcome) : this.finish(outcome)
+  }
+
+  private finishAfter (outcome: Promise<Failures>): Promise<Failures> {
     this.disposing = outcome.then((failures) => this.finish(failures))
     return this.disposing
   }
 
   private finish (failures: Failures): Failures {
     const { context } = this
-    this.cleanups = NO_CLEANUPS
+    this.first = undefined
     context.endDisposal()
     // An id that this lets go starts its own disposal, which must be counted before the request stops counting.
     if (this.ids !== undefined) for (const id of this.ids) id.release()
@@ -149,6 +151,7 @@ export class Disposables implements Linked<Disposables> {
   }
 }
 
-function noFailures (): Failures {
-  return NO_FAILURES
+/** Waits as the outcome does, for a caller that is not the one to hear of its failures. */
+function withoutFailures (outcome: Outcome | undefined): Outcome {
+  return outcome !== undefined && isAsync(outcome) ? outcome.then(() => NO_FAILURES) : NO_FAILURES
 }

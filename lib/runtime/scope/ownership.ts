@@ -1,5 +1,5 @@
 /** Hands what has been built to the context that must clean it up. */
-import { isPromise } from '../../errors/opaque.js'
+import { isInstance } from '../../errors/opaque.js'
 import { closed, promiseFromFactory, toolStage } from '../../errors/run-faults.js'
 import { NO_HOOKS, type Node } from '../../graph/model/node.js'
 import { Failure } from '../base/failure.js'
@@ -20,6 +20,12 @@ export function own (plan: Plan, context: Context, value: unknown): void {
   if (context.kind !== 'caller') addCleanups(plan, context, value, isDisposable)
 }
 
+/** Does the same for an object that is known to have a dispose symbol, and whose binding has no hooks. */
+export function ownDisposable (plan: Plan, context: Context, value: unknown): void {
+  if (context.hasEnded) cleanUpLateArrival(plan, context, value, true)
+  else if (context.kind !== 'caller') context.openDisposables().add('dispose', plan.node, value)
+}
+
 function addCleanups ({ node }: Plan, context: Context, value: unknown, isDisposable: boolean): void {
   const { hooks } = node
   if (isDisposable) context.openDisposables().add('dispose', node, value)
@@ -30,7 +36,7 @@ function addCleanups ({ node }: Plan, context: Context, value: unknown, isDispos
     context.openDisposables().add('rollback', node, value)
     context.lifetime?.expectCommit?.()
   }
-  if (node.origin === 'factory' && isPromise(value) && !warnedOfPromise.has(node)) {
+  if (node.origin === 'factory' && isInstance(value, Promise) && !warnedOfPromise.has(node)) {
     warnedOfPromise.add(node)
     logWarning(context.log, promiseFromFactory(node.name, node.source))
   }

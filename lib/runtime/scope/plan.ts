@@ -45,6 +45,8 @@ export interface Plan {
   readonly cell: Cell
   /** The property of a request's `Slots` that holds its object. */
   readonly slot: string
+  /** The property that holds a `Pending` of the object while that is being built. */
+  readonly underwaySlot: string
   /** Set for the two seeds that a context keeps in a field of its own, and not in a slot. */
   readonly field: 'request' | 'reply' | undefined
 
@@ -63,7 +65,10 @@ export interface Plan {
   /** The engine fills in the rest as the plan is used. */
   uses: number
   compiled: Compiled | undefined
-  /** For an async factory: compiled code that builds its arguments and calls it. */
+  /** These two are the same for callers that can wait, if its strategy is `awaitFirst`. */
+  waitingUses: number
+  compiledWaiting: Compiled | undefined
+  /** For an async factory whose prerequisites have arrived: builds its arguments and calls it. */
   compiledCall: Compiled | undefined
   prerequisites: readonly Prerequisite[] | undefined
   /** What a provider, a factory or a task resolves. It may lead back to this plan, so it is looked up late. */

@@ -1,7 +1,6 @@
 /**
  * A request's objects, each under the property that its plan names. V8 gives every set of properties a hidden class,
  * so a request pays for the objects that it builds, and not for all that are bound, as it would with an array.
- * While an async object is being built, its slot holds a `Pending`.
  */
 export class Slots {
   [slot: string]: unknown
