@@ -81,6 +81,8 @@ const sizes = compare({ work: { transport: 'none', bindings: 1000 } },
 )
 
 const keyed: Work = { transport: 'none', feature: 'keyed' }
+const fewIds: Work = { ...keyed, openIds: 10 }
+const allIdsInTurn: Work = { ...keyed, openIds: MANY_IDS, usedIds: MANY_IDS }
 
 function keyedApplication (bindings: number): Row {
   const work = { ...keyed, bindings }
@@ -163,11 +165,17 @@ export const sections = {
     title: 'Wiring alone, by the number of open ids',
     measures: 'requests',
     launches: 3,
-    entries: compare({ work: { ...keyed, openIds: 10 } },
-      [OURS, '10 open ids'],
-      [OURS, '10,000 open ids, 10 in use', { work: { ...keyed, openIds: MANY_IDS } }],
-      [OURS, '10,000 open ids, all in turn', { work: { ...keyed, openIds: MANY_IDS, usedIds: MANY_IDS } }]
-    )
+    entries: [
+      ...compare({ work: fewIds },
+        [OURS, '10 open ids'],
+        [OURS, '10,000 open ids, 10 in use', { work: { ...keyed, openIds: MANY_IDS } }],
+        [OURS, '10,000 open ids, all in turn', { work: allIdsInTurn }]
+      ),
+      ...compare({ work: fewIds },
+        ['hand', 'By hand, 10 ids in a `Map`'],
+        ['hand', 'By hand, 10,000 ids, all in turn', { work: allIdsInTurn }]
+      )
+    ]
   },
   'id-heap': {
     title: 'Heap for each of 10,000 open ids',
