@@ -191,14 +191,17 @@ export class Container implements Owner {
   #openOwnScope (opener: Context, plans: PlanCache, logFields: object | undefined): Context {
     const context = new Context('request', this, NO_SLOTS, undefined, undefined)
     context.injector = new BoundInjector(plans, context)
-    if (logFields !== undefined) context.ownLog = this.logger?.child(logFields) as Log | undefined
-
-    const id = opener.home?.id
-    if (id !== undefined && opener.isClosed) throw refusal(opener)
-    const idPlan = id === undefined ? undefined : plans.planOf(id.ids.scope.idKey, context)
+    if (logFields !== undefined || opener.home?.id !== undefined) this.#prepareScope(context, opener, plans, logFields)
     this.openScopes.retain()
-    if (id !== undefined) inheritId(context, id, idPlan as Plan)
     return context
+  }
+
+  #prepareScope (context: Context, opener: Context, plans: PlanCache, logFields: object | undefined): void {
+    if (logFields !== undefined) context.ownLog = this.logger?.child(logFields) as Log | undefined
+    const id = opener.home?.id
+    if (id === undefined) return
+    if (opener.isClosed) throw refusal(opener)
+    inheritId(context, id, plans.planOf(id.ids.scope.idKey, context))
   }
 
   #refuseScope (): Error {

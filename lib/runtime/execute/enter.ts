@@ -18,15 +18,16 @@ const MAX_NESTING = 1.5 * MAX_DEPTH
 
 /** Gives the plan's value at once. */
 export function enter (plan: Plan, asked: Context, assistedArguments?: unknown[]): unknown {
-  const context = usableContext(plan, asked)
-  if (context.container.ambient) return executeAmbient(plan, context, false, assistedArguments)
-  return execute(plan, context, false, assistedArguments)
+  // The usual case is written out, so that V8 inlines it.
+  const isPlainRequest = asked.kind === 'request' && asked.isUsable && !asked.container.ambient
+  if (isPlainRequest) return execute(plan, asked, false, assistedArguments)
+  return executeAnywhere(plan, usableContext(plan, asked), false, assistedArguments)
 }
 
 /** Gives the plan's value, or a `Pending` of it whose failure the caller must pass through `report`. */
 export function enterWaiting (plan: Plan, context: Context): unknown {
   if (!context.isUsable) throw refusal(context, plan.name)
-  return context.container.ambient ? executeAmbient(plan, context, true) : execute(plan, context, true)
+  return context.container.ambient ? executeAnywhere(plan, context, true) : execute(plan, context, true)
 }
 
 /** Does what `getAsync` does, and never throws. */
@@ -90,8 +91,11 @@ function usableContext (plan: Plan, asked: Context): Context {
   return context
 }
 
-function executeAmbient (plan: Plan, context: Context, canWait: boolean, assistedArguments?: unknown[]): unknown {
-  if (context.kind !== 'request') return execute(plan, context, canWait, assistedArguments)
+/** With the ambient scope on, a request is the running one while it builds. */
+function executeAnywhere (plan: Plan, context: Context, canWait: boolean, assistedArguments?: unknown[]): unknown {
+  if (context.kind !== 'request' || !context.container.ambient) {
+    return execute(plan, context, canWait, assistedArguments)
+  }
   return runInRequest(context, () => execute(plan, context, canWait, assistedArguments))
 }
 

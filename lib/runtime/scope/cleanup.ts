@@ -1,5 +1,6 @@
 /** What must be called for an object when its owner closes, and in which order. */
 import { append } from '../../collections/append.js'
+import { peek } from '../../errors/opaque.js'
 import { disposeFailed, noDisposeSymbol } from '../../errors/run-faults.js'
 import type { Node } from '../../graph/model/node.js'
 import { componentsOf } from '../../graph/model/walks.js'
@@ -36,30 +37,32 @@ export function isAsync (outcome: Outcome): outcome is Promise<Failures> {
   return !Array.isArray(outcome)
 }
 
-/** Gives nothing for a proxy that throws on a name that it does not know. */
-export function disposeSymbolOf (value: unknown): Function | undefined {
-  try {
-    // These reads are written out, and not left to `peek`, so that V8 can cache them by name.
-    const object = value as Partial<AsyncDisposable & Disposable> | undefined
-    const method: unknown = object?.[Symbol.asyncDispose] ?? object?.[Symbol.dispose]
-    return typeof method === 'function' ? method : undefined
-  } catch {
-    return undefined
-  }
+export function hasDisposeSymbol (value: unknown): boolean {
+  return typeof (peek(value, Symbol.asyncDispose) ?? peek(value, Symbol.dispose)) === 'function'
 }
 
 /** Calls the user's function, and gives what that returns. */
 export function perform (cleanup: Cleanup): unknown {
   const { kind, node, value } = cleanup
-  const { onStop, onRollback, onDispose } = node.hooks
   cleanup.isDue = false
-  if (kind === 'stop') return onStop?.(value)
-  if (kind === 'rollback') return onRollback?.(value)
-  if (typeof onDispose === 'function') return onDispose(value)
+  const { onStop, onRollback, onDispose } = node.hooks
+  if (kind !== 'dispose') return kind === 'stop' ? onStop?.(value) : onRollback?.(value)
+  return typeof onDispose === 'function' ? onDispose(value) : callDisposeSymbol(node, value as Disposer)
+}
 
-  const method = disposeSymbolOf(value)
-  if (method === undefined && value !== undefined && value !== null) throw noDisposeSymbol(node.name)
-  return method?.call(value)
+type Disposer = Partial<AsyncDisposable & Disposable> | null | undefined
+
+/** These reads do not go through `peek`, whose one call site sees too many classes for V8 to cache them. */
+function callDisposeSymbol (node: Node, object: Disposer): unknown {
+  if (object === undefined || object === null) return undefined
+  let method: unknown
+  try {
+    method = object[Symbol.asyncDispose] ?? object[Symbol.dispose]
+  } catch {
+    // A proxy that throws on a name that it does not know has no such method.
+  }
+  if (typeof method !== 'function') throw noDisposeSymbol(node.name)
+  return method.call(object)
 }
 
 /**

@@ -5,7 +5,7 @@ import { NO_HOOKS, type Node } from '../../graph/model/node.js'
 import { Failure } from '../base/failure.js'
 import { logWarning } from '../base/log.js'
 import { Pending } from '../base/pending.js'
-import { disposeSymbolOf } from './cleanup.js'
+import { hasDisposeSymbol } from './cleanup.js'
 import { Context } from './context.js'
 import type { Plan } from './plan.js'
 
@@ -14,7 +14,7 @@ const warnedOfPromise = new WeakSet<Node>()
 export function own (plan: Plan, context: Context, value: unknown): void {
   const { hooks, type } = plan.node
   // Only what the injector made with `new` is disposed unasked, because a factory may hand on a shared pool.
-  const isDisposable = hooks.onDispose !== undefined || (type !== undefined && disposeSymbolOf(value) !== undefined)
+  const isDisposable = hooks.onDispose !== undefined || (type !== undefined && hasDisposeSymbol(value))
   if (!isDisposable && hooks === NO_HOOKS) return
   if (context.hasEnded) return cleanUpLateArrival(plan, context, value, isDisposable)
   if (context.kind !== 'caller') addCleanups(plan, context, value, isDisposable)
