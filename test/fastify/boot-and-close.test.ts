@@ -20,6 +20,16 @@ testEachFastify(t, 'pluginName gains the name of the plugin and nothing else', a
   })
 })
 
+testEachFastify(t, 'an onRegister hook runs once, also if it adds the first entry point', async (t, Fastify) => {
+  let runs = 0
+  const app = Fastify().addHook('onRegister', (child) => {
+    runs++
+    child.addHook('onRequest', injected.hook([], () => {}))
+  })
+  await app.register(async (child) => { child.register(diPlugin) }).ready()
+  t.equal(runs, 1)
+})
+
 testEachFastify(t, 'the timeout of an onReady hook reads as it does without the plugin', async (t, Fastify) => {
   const slowHook = () => new Promise(() => {})
   const shapes = {

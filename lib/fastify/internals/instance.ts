@@ -1,5 +1,5 @@
 /** What the plugin knows of the insides of a Fastify instance. */
-import type { FastifyInstance } from 'fastify'
+import type { FastifyInstance, onRouteHookHandler } from 'fastify'
 import { readHidden } from './symbols.js'
 
 export function parentOf (instance: FastifyInstance): FastifyInstance | undefined {
@@ -42,9 +42,9 @@ export function hookLists (instance: FastifyInstance, name: string): Function[][
 }
 
 /** Adds `hook` to the instance and all its descendants, ahead of their other hooks if that can be done. */
-export function putHookFirst (instance: FastifyInstance, name: 'onRoute' | 'onRegister', hook: Function): void {
+export function putHookFirst (instance: FastifyInstance, name: 'onRoute', hook: onRouteHookHandler): void {
   const lists = hookLists(instance, name)
-  if (lists === undefined) instance.addHook(name as 'onRoute', hook as () => void)
+  if (lists === undefined) instance.addHook(name, hook)
   else for (const list of lists) list.unshift(hook)
 }
 

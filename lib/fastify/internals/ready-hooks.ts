@@ -3,7 +3,7 @@
  * then those of each child in turn, so the very last is at the end of the list of the last descendant.
  */
 import type { FastifyInstance } from 'fastify'
-import { childrenOf, hooksOf, parentOf, putHookFirst } from './instance.js'
+import { childrenOf, hookLists, hooksOf, parentOf } from './instance.js'
 
 export interface ReadySteps {
   readonly first: () => Promise<void>
@@ -31,7 +31,9 @@ export class ReadyHooks {
     hooks.push(this.#last)
     this.#holder = app
     this.keepLast()
-    putHookFirst(app, 'onRegister', () => this.keepLast())
+    // It goes at the end, because Fastify may be walking one of these lists right now.
+    const onRegister = (): void => this.keepLast()
+    for (const list of hookLists(app, 'onRegister') ?? []) list.push(onRegister)
   }
 
   /** Moves the last hook to the end again. Call it whenever the app gains an instance or an `onReady` hook. */
