@@ -5,7 +5,8 @@ import { projectRoot, run, succeed, type Ending } from '../support/child-process
 
 export const manifest = JSON.parse(readFileSync(join(projectRoot, 'package.json'), 'utf8'))
 
-export const SLOW = { timeout: 600_000 }
+/** The options of a slow test or command. Each needs its own, because tap takes the timeout out of what it is given. */
+export const slow = () => ({ timeout: 600_000 })
 
 /** What each program in app/ prints once it has answered its requests rightly. */
 export const SERVED = 'served\n'
@@ -38,11 +39,11 @@ export class Application {
   }
 
   run (command: string, ...args: string[]): Promise<Ending> {
-    return run(command, args, { cwd: this.folder, env: { NO_COLOR: '1' }, ...SLOW })
+    return run(command, args, { cwd: this.folder, env: { NO_COLOR: '1' }, ...slow() })
   }
 
   succeed (command: string, ...args: string[]): Promise<string> {
-    return succeed(command, args, { cwd: this.folder, env: { NO_COLOR: '1' }, ...SLOW })
+    return succeed(command, args, { cwd: this.folder, env: { NO_COLOR: '1' }, ...slow() })
   }
 
   node (...args: string[]): Promise<string> {

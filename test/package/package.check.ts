@@ -12,7 +12,7 @@ import { read } from '../docs/pages.js'
 import { readSnippets } from '../docs/read-snippets.js'
 import { projectRoot, start, succeed } from '../support/child-process.js'
 import { nodeRelease } from '../support/node-releases.js'
-import { Application, FASTIFY, manifest, NODE_TYPES, SERVED, SLOW } from './application.js'
+import { Application, FASTIFY, manifest, NODE_TYPES, SERVED, slow } from './application.js'
 
 const OLDEST_NODE = manifest.engines.node.replace('>=', '')
 
@@ -56,8 +56,8 @@ t.before(async () => {
   await git('commit', '--no-gpg-sign', '--message', 'The working tree')
 })
 
-t.test('`npm start` alone serves the shop from a fresh clone', SLOW, async (t) => {
-  const shop = start('npm', ['start'], { cwd: clone, env: { PORT: '0', NODE_ENV: 'production' }, ...SLOW })
+t.test('`npm start` alone serves the shop from a fresh clone', slow(), async (t) => {
+  const shop = start('npm', ['start'], { cwd: clone, env: { PORT: '0', NODE_ENV: 'production' }, ...slow() })
   try {
     const [origin] = await shop.printed(/http:\/\/127\.0\.0\.1:\d+(?=")/)
     t.match(await (await request(`${origin}/products`)).body.json(), [{ name: 'Kettle' }])
@@ -68,19 +68,19 @@ t.test('`npm start` alone serves the shop from a fresh clone', SLOW, async (t) =
   t.equal(await succeed('git', ['status', '--porcelain'], { cwd: clone }), '', 'and leaves the clone clean')
 })
 
-t.test('the tarball holds the built library alone, and passes publint and attw', SLOW, async (t) => {
-  const packed = await succeed('npm', ['pack', '--json', '--pack-destination', folder], { cwd: clone, ...SLOW })
+t.test('the tarball holds the built library alone, and passes publint and attw', slow(), async (t) => {
+  const packed = await succeed('npm', ['pack', '--json', '--pack-destination', folder], { cwd: clone, ...slow() })
   const others = JSON.parse(packed)[0].files.map(({ path }) => path).filter((path) => !/^dist\/.*\.m?[jt]s$/.test(path))
   t.strictSame(others.sort(), ['LICENSE', 'README.md', 'package.json'])
-  await t.resolves(succeed(tool('publint'), ['--strict', tarball], SLOW), 'publint')
-  await t.resolves(succeed(tool('attw'), [tarball], SLOW), 'attw')
+  await t.resolves(succeed(tool('publint'), ['--strict', tarball], slow()), 'publint')
+  await t.resolves(succeed(tool('attw'), [tarball], slow()), 'attw')
 })
 
 for (const [source, target, args] of [
   ['the tarball', app, [tarball, `second-copy@file:${tarball}`, NODE_TYPES, '--ignore-scripts']],
   ['a git URL', new Application(join(folder, 'app-from-git')), [`git+${pathToFileURL(clone)}`]]
 ] as const) {
-  t.test(`installed from ${source}, it serves through import and require, and its command runs`, SLOW, async (t) => {
+  t.test(`installed from ${source}, it serves through import and require, and its command runs`, slow(), async (t) => {
     await target.install(FASTIFY, ...args)
     for (const file of ['import.mjs', 'require.cjs']) t.equal(await target.node(file), SERVED, file)
 
@@ -90,7 +90,7 @@ for (const [source, target, args] of [
   })
 }
 
-t.test("the README's first program runs as it is on Node 24, and through tsx on Node 20", SLOW, async (t) => {
+t.test("the README's first program runs as it is on Node 24, and through tsx on Node 20", slow(), async (t) => {
   const [{ code, file, server, outputs }] = readSnippets('README.md', read('README.md'))
   t.equal(file, 'server.mts')
   app.write(file, code)
@@ -112,7 +112,7 @@ t.test("the README's first program runs as it is on Node 24, and through tsx on 
 const MODES = { standard: {}, legacy: { experimentalDecorators: true } }
 
 for (const [mode, options] of Object.entries(MODES)) {
-  t.test(`an application with ${mode} decorators runs under each compiler`, SLOW, async (t) => {
+  t.test(`an application with ${mode} decorators runs under each compiler`, slow(), async (t) => {
     copyFileSync(app.path('decorated.ts'), app.path('decorated.mts'))
     configure(app, options, ['decorated.ts', 'decorated.mts'])
     await app.succeed(tool('tsc'))
@@ -130,7 +130,7 @@ for (const [mode, options] of Object.entries(MODES)) {
   })
 }
 
-t.test('emitted metadata stands in for the list under tsc, and its absence under tsx is explained', SLOW, async (t) => {
+t.test('emitted types stand in for the list under tsc, and their absence under tsx is explained', slow(), async (t) => {
   configure(app, { ...MODES.legacy, emitDecoratorMetadata: true }, ['emitted-metadata.ts', 'decorated.ts'])
   await app.succeed(tool('tsc'))
   t.equal(await app.node('out/emitted-metadata.js'), SERVED)
@@ -138,13 +138,13 @@ t.test('emitted metadata stands in for the list under tsc, and its absence under
   t.match(await app.run(tool('tsx'), 'emitted-metadata.ts'), { code: 1, output: /DI_UNDECLARED.*Greeter.*tsx/s })
 })
 
-t.test('the application for type stripping has sound types', SLOW, async (t) => {
+t.test('the application for type stripping has sound types', slow(), async (t) => {
   configure(app, { erasableSyntaxOnly: true, verbatimModuleSyntax: true, skipLibCheck: false }, ['erasable.mts'])
   await t.resolves(app.succeed(tool('tsc')))
 })
 
 for (const release of [OLDEST_NODE, '20', '22', '24']) {
-  t.test(`it runs under Node ${release}`, SLOW, async (t) => {
+  t.test(`it runs under Node ${release}`, slow(), async (t) => {
     const node = await nodeRelease(release)
     const files = ['import.mjs', 'require.cjs', join(folder, 'standard.cjs')]
     if (parseInt(release) >= 22) files.push('erasable.mts')
@@ -155,7 +155,7 @@ for (const release of [OLDEST_NODE, '20', '22', '24']) {
   })
 }
 
-t.test('npm installs it beside a pre-release of Fastify 6, where it compiles and serves', SLOW, async (t) => {
+t.test('npm installs it beside a pre-release of Fastify 6, where it compiles and serves', slow(), async (t) => {
   const next = new Application(join(folder, 'app-on-next'))
   const fastify = manifest.devDependencies['fastify-next'].replace('npm:', '')
   await next.install(tarball, fastify, NODE_TYPES, '--strict-peer-deps')
@@ -167,7 +167,7 @@ t.test('npm installs it beside a pre-release of Fastify 6, where it compiles and
   for (const file of ['erasable.mts', 'out/decorated.js']) t.equal(await next.succeed(node, file), SERVED, file)
 })
 
-t.test('what a second installed copy makes either works, or is refused naming both copies', SLOW, async (t) => {
+t.test('what a second installed copy makes either works, or is refused naming both copies', slow(), async (t) => {
   const copies = ['node_modules/fastify-injector', 'node_modules/second-copy']
   for (const name of ['token', 'provider', 'Scopes', 'REQUEST', 'injected']) {
     const output = await app.node('second-copy.cjs', name)

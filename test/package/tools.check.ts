@@ -9,7 +9,7 @@ import t from 'tap'
 import { request } from 'undici'
 import { read, readFences } from '../docs/pages.js'
 import { projectRoot, start, succeed } from '../support/child-process.js'
-import { Application, FASTIFY, manifest, NODE_TYPES, SERVED, SLOW } from './application.js'
+import { Application, FASTIFY, manifest, NODE_TYPES, SERVED, slow } from './application.js'
 
 const TOOLS = [
   'typescript@7', '@swc/core@1', '@swc/cli@0.8', 'vitest@4', 'vite@8', 'jest@30', '@swc/jest@0.2',
@@ -52,7 +52,7 @@ t.before(async () => {
   await app.install(join(library, tarball), FASTIFY, NODE_TYPES, ...TOOLS)
 })
 
-t.test('TypeScript 7 checks and compiles each style', SLOW, async (t) => {
+t.test('TypeScript 7 checks and compiles each style', slow(), async (t) => {
   t.match(await app.succeed(app.bin('tsc'), '--version'), /^Version 7\./)
   for (const { name, options, programs } of STYLES) {
     configure({ ...options, skipLibCheck: false }, [...programs.map((program) => `${program}.ts`), 'erasable.mts'])
@@ -64,14 +64,14 @@ t.test('TypeScript 7 checks and compiles each style', SLOW, async (t) => {
   }
 })
 
-t.test('TypeScript 7 names the parameter that differs, and compiles a generic wrapper', SLOW, async (t) => {
+t.test('TypeScript 7 names the parameter that differs, and compiles a generic wrapper', slow(), async (t) => {
   configure({ noEmit: true }, ['one-mistake.ts'])
   const { stdout } = await app.run(app.bin('tsc'))
   t.equal(stdout.match(/error TS/g)?.length, 1, 'there is one error', { stdout })
   t.match(stdout, /parameter: 2; .the inject list gives.: Clock; .but the constructor takes.: Mailer/)
 })
 
-t.test('swc compiles each style', SLOW, async (t) => {
+t.test('swc compiles each style', slow(), async (t) => {
   async function compileAndRun (file: string): Promise<string> {
     await app.succeed(app.bin('swc'), file, '--out-file', 'by-swc.mjs')
     return app.node('by-swc.mjs')
@@ -84,7 +84,7 @@ t.test('swc compiles each style', SLOW, async (t) => {
   }
 })
 
-t.test('Vitest on Vite 8 runs static inject and legacy decorators, but not standard ones', SLOW, async (t) => {
+t.test('Vitest on Vite 8 runs static inject and legacy decorators, but not standard ones', slow(), async (t) => {
   const vitest = (...files: string[]) => app.run(app.bin('vitest'), 'run', '--globals', '--dir', 'suites', ...files)
   t.match(await app.node('--print', "require('vite/package.json').version"), /^8\./)
 
@@ -95,7 +95,7 @@ t.test('Vitest on Vite 8 runs static inject and legacy decorators, but not stand
   t.match(await vitest('decorated.spec', 'decorated-vitest', 'metadata'), { code: 0, stdout: /Test Files +3 passed/ })
 })
 
-t.test('Jest runs each style', SLOW, async (t) => {
+t.test('Jest runs each style', slow(), async (t) => {
   const jest = (...files: string[]) => app.run(app.bin('jest'), '--no-cache', '--runInBand', ...files)
   app.write('jest.config.json', documented('Jest', 'json')[0])
 
@@ -107,7 +107,7 @@ t.test('Jest runs each style', SLOW, async (t) => {
   t.match(await jest('metadata', 'mocks-jest'), { code: 0, output: /Test Suites: 2 passed/ }, 'legacy decorators')
 })
 
-t.test('fastify-cli starts the application, shows its faults, and builds it for a test', SLOW, async (t) => {
+t.test('fastify-cli starts the application, shows its faults, and builds it for a test', slow(), async (t) => {
   const [program] = documented('fastify-cli', 'js')
   const args = ['start', '--log-level', 'info', '--address', '127.0.0.1', '--port', '0']
   app.write('app.mjs', program)
@@ -127,7 +127,7 @@ t.test('fastify-cli starts the application, shows its faults, and builds it for 
   t.equal(await app.node('cli-helper.mjs'), 'Hi Hi\n')
 })
 
-t.test('Bun runs each style', SLOW, async (t) => {
+t.test('Bun runs each style', slow(), async (t) => {
   const bun = (file: string) => app.succeed(app.bin('bun'), '--no-install', file)
   configure({})
   for (const file of ['erasable.mts', 'require.cjs']) t.equal(await bun(file), SERVED, file)
