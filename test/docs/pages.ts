@@ -9,7 +9,10 @@ export function pagesUnderDocs (): string[] {
 }
 
 export function allPages (): string[] {
-  return ['README.md', 'example-server/README.md', ...pagesUnderDocs()]
+  const recipes = readdirSync(join(projectRoot, 'recipes'), { withFileTypes: true })
+    .filter((entry) => entry.isDirectory())
+    .map(({ name }) => `recipes/${name}/README.md`)
+  return ['README.md', 'example-server/README.md', ...recipes, ...pagesUnderDocs()]
 }
 
 export function read (path: string): string {
@@ -32,7 +35,8 @@ export function * readFences (page: string, markdown: string) {
     const rest = lines.slice(first + 1).map((line) => line.slice(margin.length))
     const length = rest.findIndex((line) => new RegExp(`^${fence}+\\s*$`).test(line))
     if (length === -1) throw new Error(`${page}:${first + 1}: the block is never closed`)
-    yield { line: first + 1, lastLine: first + length + 2, info: info.trim(), code: rest.slice(0, length).join('\n') + '\n' }
+    const code = rest.slice(0, length).join('\n') + '\n'
+    yield { line: first + 1, lastLine: first + length + 2, info: info.trim(), code }
     first += length + 1
   }
 }

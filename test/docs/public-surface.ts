@@ -8,7 +8,8 @@ const entry = join(projectRoot, 'lib/index.ts')
 // Other packages are left unresolved: only our own names matter here, and reading theirs takes seconds.
 const options = { module: ts.ModuleKind.NodeNext, lib: ['lib.es5.d.ts'], types: [] }
 const host = ts.createCompilerHost(options)
-const program = ts.createProgram([entry], options, { ...host, directoryExists: (path) => !path.endsWith('node_modules') && host.directoryExists(path) })
+const directoryExists = (path: string) => !path.endsWith('node_modules') && host.directoryExists(path)
+const program = ts.createProgram([entry], options, { ...host, directoryExists })
 const checker = program.getTypeChecker()
 const symbols = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(entry)))
 
@@ -20,11 +21,14 @@ function typeOf (name: string): ts.Type {
 
 /** The members of an exported class or interface, without those named by a symbol. */
 export function membersOf (name: string): string[] {
-  return checker.getPropertiesOfType(typeOf(name)).map((member) => member.name).filter((member) => !member.startsWith('__'))
+  return checker.getPropertiesOfType(typeOf(name))
+    .map((member) => member.name)
+    .filter((member) => !member.startsWith('__'))
 }
 
 /** The strings of an exported union. */
 export function valuesOf (name: string): string[] {
   const type = typeOf(name)
-  return (type.isUnion() ? type.types : [type]).map((part) => part.isStringLiteral() ? part.value : checker.typeToString(part))
+  const parts = type.isUnion() ? type.types : [type]
+  return parts.map((part) => part.isStringLiteral() ? part.value : checker.typeToString(part))
 }

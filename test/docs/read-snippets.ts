@@ -31,15 +31,20 @@ export function readSnippets (page: string, markdown: string): Snippet[] {
       snippets.at(-1).outputs.push(code)
       continue
     }
-    if (!PROGRAMS.includes(language)) refuse(`the language '${language}' is not one of ${[...PROGRAMS, ...NOT_RUN].join(', ')}`)
+    if (!PROGRAMS.includes(language)) {
+      refuse(`the language '${language}' is not one of ${[...PROGRAMS, ...NOT_RUN].join(', ')}`)
+    }
 
-    const snippet: Snippet = { page, line, code, file: `line-${line}.${language}`, legacy: false, fails: false, outputs: [] }
+    const fileName = new RegExp(`^([\\w-]+/)*[\\w.-]+\\.[cm]?${language}$`)
+    const snippet: Snippet = {
+      page, line, code, file: `line-${line}.${language}`, legacy: false, fails: false, outputs: []
+    }
     for (const word of words) {
       const [name, value] = word.split(/=(.*)/)
       if (word === 'legacy' && language === 'ts') snippet.legacy = true
       else if (word === 'fails') snippet.fails = true
       else if (name === 'server') snippet.server = { path: value }
-      else if (name === 'file' && new RegExp(`^([\\w-]+/)*[\\w.-]+\\.[cm]?${language}$`).test(value)) snippet.file = value
+      else if (name === 'file' && fileName.test(value)) snippet.file = value
       else refuse(`'${word}' means nothing on a ${language} block`)
     }
     if (snippets.some(({ file }) => file === snippet.file)) refuse(`the page already has a file ${snippet.file}`)

@@ -1,4 +1,5 @@
-// Runs programs one after another, so that Fastify and the library load once. Each has ended when it leaves nothing to wait for.
+// Runs programs one after another, so that Fastify and the library load once.
+// Each has ended when it leaves nothing to wait for.
 const { once } = require('node:events')
 const { dirname } = require('node:path')
 const { pathToFileURL } = require('node:url')

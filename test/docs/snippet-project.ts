@@ -14,10 +14,15 @@ const STANDARD: ts.CompilerOptions = {
   lib: ['lib.es2023.d.ts', 'lib.esnext.disposable.d.ts'],
   types: ['node'],
   rewriteRelativeImportExtensions: true,
+  erasableSyntaxOnly: true,
+  verbatimModuleSyntax: true,
   inlineSourceMap: true,
   skipLibCheck: true
 }
 const LEGACY: ts.CompilerOptions = { ...STANDARD, experimentalDecorators: true, emitDecoratorMetadata: true }
+
+/** The code of the diagnostic that `erasableSyntaxOnly` gives. */
+const NOT_ERASABLE = 1294
 
 const ENDED = '\nsnippet ended.\n'
 
@@ -35,7 +40,8 @@ export class SnippetProject {
   async installLibrary (): Promise<void> {
     const library = join(this.app, 'node_modules/fastify-injector')
     const tsc = require.resolve('typescript/bin/tsc')
-    await succeed(process.execPath, [tsc, '-p', 'tsconfig.build.json', '--noCheck', '--outDir', join(library, 'dist')], { cwd: projectRoot })
+    const args = [tsc, '-p', 'tsconfig.build.json', '--noCheck', '--outDir', join(library, 'dist')]
+    await succeed(process.execPath, args, { cwd: projectRoot })
     copyFileSync(join(projectRoot, 'package.json'), join(library, 'package.json'))
   }
 
@@ -47,14 +53,20 @@ export class SnippetProject {
     const host = { ...ts.createCompilerHost(STANDARD), getCurrentDirectory: () => this.app }
     let previous: ts.Program | undefined
     const parse = host.getSourceFile
-    host.getSourceFile = (name, ...rest) => (name.endsWith('.d.ts') && previous?.getSourceFile(name)) || parse(name, ...rest)
+    host.getSourceFile = (name, ...rest) => {
+      const parsed = name.endsWith('.d.ts') ? previous?.getSourceFile(name) : undefined
+      return parsed ?? parse(name, ...rest)
+    }
 
     for (const options of [STANDARD, LEGACY]) {
       const group = snippets.filter(({ file, legacy }) => file.endsWith('ts') && legacy === (options === LEGACY))
       const program = previous = ts.createProgram(group.map((snippet) => this.pathOf(snippet)), options, host)
       for (const snippet of group) {
         const source = program.getSourceFile(this.pathOf(snippet))
-        errors.set(snippet, ts.getPreEmitDiagnostics(program, source).map((diagnostic) => describe(snippet, diagnostic)))
+        const needsCompiler = hasDecorator(source)
+        const diagnostics = ts.getPreEmitDiagnostics(program, source)
+          .filter(({ code }) => !(needsCompiler && code === NOT_ERASABLE))
+        errors.set(snippet, diagnostics.map((diagnostic) => describe(snippet, diagnostic)))
         program.emit(source)
       }
     }
@@ -66,7 +78,8 @@ export class SnippetProject {
     const problems = new Map<Snippet, string>()
     const jobs = [
       () => this.runInTurn(snippets.filter((snippet) => !needsOwnProcess(snippet)), problems),
-      ...snippets.filter(needsOwnProcess).map((snippet) => () => this.runAlone(snippet).catch((error) => problems.set(snippet, error.message)))
+      ...snippets.filter(needsOwnProcess)
+        .map((snippet) => () => this.runAlone(snippet).catch((error) => problems.set(snippet, error.message)))
     ]
     await Promise.all(Array.from({ length: availableParallelism() }, async () => {
       while (jobs.length > 0) await jobs.shift()()
@@ -76,7 +89,8 @@ export class SnippetProject {
 
   /** The snippet that stops the process is blamed, and a new process takes the rest. */
   private async runInTurn (snippets: Snippet[], problems: Map<Snippet, string>): Promise<void> {
-    const ending = await run(process.execPath, [join(__dirname, 'run-in-turn.cjs'), ...snippets.map((snippet) => this.programOf(snippet))])
+    const programs = snippets.map((snippet) => this.programOf(snippet))
+    const ending = await run(process.execPath, [join(__dirname, 'run-in-turn.cjs'), ...programs])
     const [culprit, ...rest] = snippets.slice(ending.stdout.split(ENDED).length - 1)
     if (culprit === undefined) return
     problems.set(culprit, describeEnding({ ...ending, output: ending.output.split(ENDED).at(-1) }))
@@ -89,7 +103,9 @@ export class SnippetProject {
     // A fault names lines of the user's file, and those of the page are the TypeScript's.
     const args = [...snippet.outputs.length > 0 ? ['--enable-source-maps'] : [], file]
     const options = { cwd: dirname(file), timeout: 30_000 }
-    const printed = snippet.server === undefined ? await runToEnd(args, options, snippet.fails) : await serve(args, options, snippet.server.path)
+    const printed = snippet.server === undefined
+      ? await runToEnd(args, options, snippet.fails)
+      : await serve(args, options, snippet.server.path)
 
     const unprinted = snippet.outputs.find((output) => !patternOf(output).test(printed))
     if (unprinted !== undefined) throw new Error(`The page shows:\n${unprinted}\nBut it printed:\n${printed}`)
@@ -102,6 +118,10 @@ export class SnippetProject {
   private pathOf ({ page, file }: Snippet): string {
     return join(this.app, page, file)
   }
+}
+
+function hasDecorator (node: ts.Node): boolean {
+  return ts.isDecorator(node) || ts.forEachChild(node, hasDecorator) === true
 }
 
 /** node:test reports when its process ends. */
@@ -128,7 +148,8 @@ async function serve (args: string[], options: Options, path: string | undefined
     const [, port] = await server.printed(/^snippet listens on (\d+)\./m)
     const { statusCode, body } = await request(`http://127.0.0.1:${port}${path ?? '/'}`, { reset: true })
     answer = await body.text()
-    if (statusCode >= (path === undefined ? 500 : 300)) throw new Error(`GET ${path ?? '/'} gave ${statusCode}: ${answer}`)
+    const leastFailure = path === undefined ? 500 : 300
+    if (statusCode >= leastFailure) throw new Error(`GET ${path ?? '/'} gave ${statusCode}: ${answer}`)
   } finally {
     server.child.kill('SIGTERM')
   }
