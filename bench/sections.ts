@@ -101,7 +101,7 @@ export const sections = {
   tenant: {
     title: "Server CPU for the typical request with a commit and a tenant's pool",
     measures: 'requests',
-    launches: 7,
+    launches: 5,
     entries: compare({ work: { transport: 'http', feature: 'tenant' } }, ...byHand, throughInjected)
   },
   http: {
@@ -118,7 +118,7 @@ export const sections = {
   untouched: {
     title: 'Server CPU on a route that asks for no service',
     measures: 'requests',
-    launches: 7,
+    launches: 5,
     entries: compare({ work: { transport: 'http' }, untouched: true },
       ['hand', 'No plugin'],
       ['control', 'No plugin again (control)'],
@@ -129,13 +129,13 @@ export const sections = {
   features: {
     title: 'Wiring alone, with one thing changed',
     measures: 'requests',
-    launches: 7,
+    launches: 5,
     entries: featurePairs('disposable', 'async', 'one-site')
   },
   resolve: {
     title: 'Wiring alone, without HTTP',
     measures: 'requests',
-    launches: 5,
+    launches: 3,
     entries: compare({ work: { transport: 'none' } },
       ...byHand,
       [OURS, OURS],
