@@ -5,6 +5,9 @@
 import type { FastifyInstance } from 'fastify'
 import { childrenOf, hookLists, hooksOf, parentOf } from './instance.js'
 
+/** Marks our hooks, and those of a second installed copy, whose names would otherwise be read from each other. */
+const kOurs = Symbol.for('fastify-injector.readyHook')
+
 export interface ReadySteps {
   readonly first: () => Promise<void>
   readonly last: () => Promise<void>
@@ -55,19 +58,22 @@ export class ReadyHooks {
       hasStarted = true
       return step()
     }
-    return Object.defineProperty(hook, 'name', { get: () => hasStarted ? name : this.#nameOfAppsOwnHook() })
+    return Object.defineProperties(hook, {
+      name: { get: () => hasStarted ? name : this.#nameOfAppsOwnHook() },
+      [kOurs]: { value: true }
+    })
   }
 
   /** Fastify skips a childless instance that has no hooks, and then looks at its parent's list. */
   #nameOfAppsOwnHook (): string {
     const holder = this.#holder ?? this.#app
-    const hook = this.#lastOwnHook(holder) ?? this.#lastOwnHook(parentOf(holder) ?? holder)
+    const hook = lastOwnHook(holder) ?? lastOwnHook(parentOf(holder) ?? holder)
     return hook?.name ?? ''
   }
+}
 
-  #lastOwnHook (instance: FastifyInstance): Function | undefined {
-    return hooksOf(instance, 'onReady')?.findLast((hook) => hook !== this.#first && hook !== this.#last)
-  }
+function lastOwnHook (instance: FastifyInstance): Function | undefined {
+  return hooksOf(instance, 'onReady')?.findLast((hook) => !(kOurs in hook))
 }
 
 function lastDescendant (instance: FastifyInstance): FastifyInstance {
