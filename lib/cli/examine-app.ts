@@ -1,7 +1,5 @@
 /** Loads a Fastify application to `ready`, with every registration of the plugin in the `tool` stage. */
 import { once } from 'node:events'
-import { existsSync } from 'node:fs'
-import { dirname, join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
 import type { FastifyInstance } from 'fastify'
 import { sourceOfError } from '../errors/source.js'
@@ -42,7 +40,7 @@ export async function examineApp (path: string, strict: boolean): Promise<Report
 /** A copy that does not know of surveys would really start the application's singletons. */
 function canBeSurveyed (path: string): boolean {
   const installed = findInstalled('fastify-injector', path)
-  return installed === undefined || existsSync(join(dirname(installed), 'fastify/boot/survey.js'))
+  return installed === undefined || findInstalled('./fastify/boot/survey', installed) !== undefined
 }
 
 async function loadAndReport (path: string, survey: Survey): Promise<Report> {

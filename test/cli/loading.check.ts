@@ -1,4 +1,7 @@
+import { rmSync } from 'node:fs'
+import { join } from 'node:path'
 import t from 'tap'
+import { projectRoot, run } from '../support/child-process.js'
 import { Project } from './project.js'
 
 const project = new Project()
@@ -189,4 +192,23 @@ t.test('--app reports wrong options as faults, and is not held up by a close tha
   ]) {
     t.match(await checkApp(`export default wire(Fastify()).addHook('onClose', ${hook})`), SOUND_APP, hook)
   }
+})
+
+t.test('--app takes TypeScript whose tsconfig.json maps this package to its sources', async (t) => {
+  const args = ['dist/cli/main.js', 'check', '--app', 'example-server/app.ts']
+  t.match(await run(process.execPath, args, { cwd: projectRoot }), { code: 0, stdout: /^No wiring faults/ })
+})
+
+t.test('--app does not load a file whose own copy is too old to stay in the tool stage', async (t) => {
+  const old = new Project({ 'app.cjs': 'console.log("loaded")' })
+  t.teardown(() => old.remove())
+  rmSync(join(old.folder, 'node_modules/fastify-injector/dist/fastify/boot'), { recursive: true })
+  t.match(await old.run(['check', 'app.cjs', '--app'], { command: [project.main] }), unloadable(/^[^\n]*too old/))
+})
+
+t.test('a route of one installed copy under the plugin of another is refused at ready', async (t) => {
+  const script = `const other = require(require.resolve('fastify-injector', { paths: [process.argv[1]] }))
+    require('fastify')().register(require('fastify-injector').diPlugin).get('/', other.injected([], () => 'ok'))
+      .ready().catch((error) => console.log(error.message))`
+  t.match((await project.run([elsewhere.folder], { command: ['--eval', script] })).stdout, 'second installed copy')
 })
