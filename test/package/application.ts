@@ -1,6 +1,8 @@
 /** An application outside the checkout, made of the files in app/, with real packages installed from the registry. */
-import { cpSync, readFileSync, writeFileSync } from 'node:fs'
+import { cpSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import type { Test } from 'tap'
 import { projectRoot, run, succeed, type Ending } from '../support/child-process.js'
 
 export const manifest = JSON.parse(readFileSync(join(projectRoot, 'package.json'), 'utf8'))
@@ -14,6 +16,13 @@ export const SERVED = 'served\n'
 export const FASTIFY = `fastify@${manifest.devDependencies.fastify}`
 export const NODE_TYPES = `@types/node@${manifest.devDependencies['@types/node']}`
 
+/** Makes a folder that is removed when the test ends. */
+export function temporaryFolder (t: Test, prefix: string): string {
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), prefix)))
+  t.teardown(() => rmSync(folder, { recursive: true }))
+  return folder
+}
+
 export class Application {
   constructor (readonly folder: string) {}
 
@@ -22,6 +31,15 @@ export class Application {
     cpSync(join(__dirname, 'app'), this.folder, { recursive: true })
     this.write('package.json', { private: true })
     await this.succeed('npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', ...args)
+  }
+
+  /** Asserts that the package serves through import and require, and that its command runs. */
+  async checkInstallation (t: Test): Promise<void> {
+    for (const file of ['import.mjs', 'require.cjs']) t.equal(await this.node(file), SERVED, file)
+
+    const command = (...args: string[]) => this.run(this.bin('fastify-injector'), ...args)
+    t.match(await command('--version'), { code: 0, stdout: manifest.version })
+    t.match(await command('check', 'modules.mjs'), { code: 1, output: /DI_MISSING_BINDING.*Word.*modules\.mjs:4/s })
   }
 
   path (file: string): string {

@@ -2,26 +2,24 @@
  * The project as its users meet it: cloned, packed and installed outside the checkout, under each compiler and each
  * Node. It needs the npm registry.
  */
-import { copyFileSync, cpSync, existsSync, mkdtempSync, readFileSync, realpathSync, rmSync } from 'node:fs'
-import { tmpdir } from 'node:os'
+import { copyFileSync, cpSync, readFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
-import { pathToFileURL } from 'node:url'
 import t from 'tap'
 import { request } from 'undici'
 import { read } from '../docs/pages.js'
 import { readSnippets } from '../docs/read-snippets.js'
 import { projectRoot, start, succeed } from '../support/child-process.js'
 import { nodeRelease } from '../support/node-releases.js'
-import { Application, FASTIFY, manifest, NODE_TYPES, SERVED, slow } from './application.js'
+import { Application, FASTIFY, manifest, NODE_TYPES, SERVED, slow, temporaryFolder } from './application.js'
+import { cloneWorkingTree } from './clone.js'
 
 const OLDEST_NODE = manifest.engines.node.replace('>=', '')
 
-const folder = realpathSync(mkdtempSync(join(tmpdir(), 'package-')))
+const folder = temporaryFolder(t, 'package-')
 const clone = join(folder, 'clone')
 const tarball = join(folder, `fastify-injector-${manifest.version}.tgz`)
 const app = new Application(join(folder, 'app'))
 t.setTimeout(900_000)
-t.teardown(() => rmSync(folder, { recursive: true }))
 
 const tool = (name: string) => join(projectRoot, 'node_modules/.bin', name)
 
@@ -42,19 +40,7 @@ function configure (target: Application, options: object, files: string[]): void
   cpSync(target.path('expect-greetings.cjs'), target.path('out/expect-greetings.cjs'))
 }
 
-// The clone is a repository of the working tree, so that changes not yet committed are checked too.
-t.before(async () => {
-  const listing = ['ls-files', '-z', '--cached', '--others', '--exclude-standard']
-  const files = (await succeed('git', listing, { cwd: projectRoot })).split('\0')
-  for (const file of files.filter((file) => file !== '' && existsSync(join(projectRoot, file)))) {
-    cpSync(join(projectRoot, file), join(clone, file))
-  }
-  const identity = ['-c', 'user.name=test', '-c', 'user.email=test@example.invalid']
-  const git = (...args: string[]) => succeed('git', [...identity, ...args], { cwd: clone })
-  await git('init')
-  await git('add', '.')
-  await git('commit', '--no-gpg-sign', '--message', 'The working tree')
-})
+t.before(() => cloneWorkingTree(clone))
 
 t.test('`npm start` alone serves the shop from a fresh clone', slow(), async (t) => {
   const shop = start('npm', ['start'], { cwd: clone, env: { PORT: '0', NODE_ENV: 'production' }, ...slow() })
@@ -76,19 +62,10 @@ t.test('the tarball holds the built library alone, and passes publint and attw',
   await t.resolves(succeed(tool('attw'), [tarball], slow()), 'attw')
 })
 
-for (const [source, target, args] of [
-  ['the tarball', app, [tarball, `second-copy@file:${tarball}`, NODE_TYPES, '--ignore-scripts']],
-  ['a git URL', new Application(join(folder, 'app-from-git')), [`git+${pathToFileURL(clone)}`]]
-] as const) {
-  t.test(`installed from ${source}, it serves through import and require, and its command runs`, slow(), async (t) => {
-    await target.install(FASTIFY, ...args)
-    for (const file of ['import.mjs', 'require.cjs']) t.equal(await target.node(file), SERVED, file)
-
-    const command = (...args: string[]) => target.run(target.bin('fastify-injector'), ...args)
-    t.match(await command('--version'), { code: 0, stdout: manifest.version })
-    t.match(await command('check', 'modules.mjs'), { code: 1, output: /DI_MISSING_BINDING.*Word.*modules\.mjs:4/s })
-  })
-}
+t.test('installed from the tarball with no script run, it serves and its command runs', slow(), async (t) => {
+  await app.install(FASTIFY, NODE_TYPES, tarball, `second-copy@file:${tarball}`, '--ignore-scripts')
+  await app.checkInstallation(t)
+})
 
 t.test("the README's first program runs as it is on Node 24, and through tsx on Node 20", slow(), async (t) => {
   const [{ code, file, server, outputs }] = readSnippets('README.md', read('README.md'))

@@ -2,24 +2,22 @@
  * The packed package under its users' tools, each configured as docs/setup.md says. They are installed here and are no
  * dependencies of the project, so this needs the npm registry.
  */
-import { cpSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
-import { tmpdir } from 'node:os'
+import { cpSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import t from 'tap'
 import { request } from 'undici'
 import { read, readFences } from '../docs/pages.js'
 import { projectRoot, start, succeed } from '../support/child-process.js'
-import { Application, FASTIFY, manifest, NODE_TYPES, SERVED, slow } from './application.js'
+import { Application, FASTIFY, manifest, NODE_TYPES, SERVED, slow, temporaryFolder } from './application.js'
 
 const TOOLS = [
   'typescript@7', '@swc/core@1', '@swc/cli@0.8', 'vitest@4', 'vite@8', 'jest@30', '@swc/jest@0.2',
   'fastify-cli@8', 'bun@1'
 ]
 
-const folder = realpathSync(mkdtempSync(join(tmpdir(), 'tools-')))
+const folder = temporaryFolder(t, 'tools-')
 const app = new Application(join(folder, 'app'))
 t.setTimeout(900_000)
-t.teardown(() => rmSync(folder, { recursive: true }))
 
 /** The code blocks of one language under one heading of the set-up page. */
 function documented (heading: string, language: string): string[] {
