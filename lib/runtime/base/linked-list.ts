@@ -9,30 +9,31 @@ export interface Linked<Item> {
  * leaves old tables behind, which keep whole requests alive through young collections.
  */
 export class LinkedList<Item extends Linked<Item>> {
-  private first: Item | undefined = undefined
-  private last: Item | undefined = undefined
+  // The items form a ring, so that the list itself has one field to write. V8 must record each such write.
+  private newest: Item | undefined = undefined
 
   get oldest (): Item | undefined {
-    return this.first
+    return this.newest?.newer
   }
 
   add (item: Item): void {
-    const { last } = this
-    if (last === undefined) this.first = item
-    else last.newer = item
-    item.older = last
-    this.last = item
+    const older = this.newest ?? item
+    const newer = this.oldest ?? item
+    item.older = older
+    item.newer = newer
+    older.newer = item
+    newer.older = item
+    this.newest = item
   }
 
   /** Returns whether the item was in the list. */
   delete (item: Item): boolean {
     const { older, newer } = item
-    if (older === undefined && this.first !== item) return false
+    if (older === undefined || newer === undefined) return false
 
-    if (older === undefined) this.first = newer
-    else older.newer = newer
-    if (newer === undefined) this.last = older
-    else newer.older = older
+    older.newer = newer
+    newer.older = older
+    if (this.newest === item) this.newest = older === item ? undefined : older
     item.older = undefined
     item.newer = undefined
     return true
@@ -41,7 +42,9 @@ export class LinkedList<Item extends Linked<Item>> {
   /** The oldest item comes first. */
   toArray (): Item[] {
     const items: Item[] = []
-    for (let item = this.first; item !== undefined; item = item.newer) items.push(item)
+    for (let item = this.oldest; item !== undefined; item = item === this.newest ? undefined : item.newer) {
+      items.push(item)
+    }
     return items
   }
 }

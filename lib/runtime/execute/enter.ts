@@ -3,13 +3,13 @@ import { nestedTooDeep, thenableResult } from '../../errors/run-faults.js'
 import { MAX_DEPTH } from '../../graph/check/size.js'
 import { pathOf } from '../../graph/model/paths.js'
 import { Failure } from '../base/failure.js'
-import { logFailure } from '../base/log.js'
+import { isDebugOn, logFailure } from '../base/log.js'
 import { modeOf } from '../base/mode.js'
 import { ignore, Pending, type Listener } from '../base/pending.js'
 import { runInRequest } from '../scope/ambient.js'
 import type { Context } from '../scope/context.js'
 import { refusal } from '../scope/ownership.js'
-import type { Plan } from '../scope/plan.js'
+import type { Compiled, Plan } from '../scope/plan.js'
 import { contextFor } from './running-request.js'
 
 /** Constructors that call the injector nest on one stack. `depth` is the sum of their plans' stack costs. */
@@ -18,16 +18,21 @@ const MAX_NESTING = 1.5 * MAX_DEPTH
 
 /** Gives the plan's value at once. */
 export function enter (plan: Plan, asked: Context, assistedArguments?: unknown[]): unknown {
-  // The usual case is written out, so that V8 inlines it.
-  const isPlainRequest = asked.kind === 'request' && asked.isUsable && !asked.container.ambient
-  if (isPlainRequest) return execute(plan, asked, false, assistedArguments)
+  if (plan.compiled !== undefined && isPlainRequest(asked)) return guarded(plan.compiled, plan, asked)
   return executeAnywhere(plan, usableContext(plan, asked), false, assistedArguments)
 }
 
 /** Gives the plan's value, or a `Pending` of it whose failure the caller must pass through `report`. */
 export function enterWaiting (plan: Plan, context: Context): unknown {
+  const compiled = plan.waits ? plan.compiledWaiting : plan.compiled
+  if (compiled !== undefined && isPlainRequest(context)) return guarded(compiled, plan, context)
   if (!context.isUsable) throw refusal(context, plan.name)
-  return context.container.ambient ? executeAnywhere(plan, context, true) : execute(plan, context, true)
+  return executeAnywhere(plan, context, true)
+}
+
+/** Whether compiled code can be called in it with nothing more to do, as it can in nearly every request. */
+function isPlainRequest (context: Context): boolean {
+  return context.slots !== undefined && context.isUsable && !context.container.ambient && !isDebugOn(context.log)
 }
 
 /** Does what `getAsync` does, and never throws. */
@@ -102,12 +107,17 @@ function executeAnywhere (plan: Plan, context: Context, canWait: boolean, assist
 /** Runs the plan, whether or not the context is still usable. */
 export function execute (plan: Plan, context: Context, canWait: boolean, assistedArguments?: unknown[]): unknown {
   const mode = modeOf(context.log, canWait)
+  return guarded(() => plan.run(plan, context, mode, assistedArguments), plan, context)
+}
+
+/** Calls the code of a plan, keeps count of the stack that it uses, and reports its failure. */
+function guarded (code: Compiled, plan: Plan, context: Context): unknown {
   const { depth } = nesting
   if (depth > MAX_NESTING - plan.stackCost) throw nestedTooDeep(plan.name)
   nesting.depth = depth + plan.stackCost
   let result: unknown
   try {
-    result = plan.run(plan, context, mode, assistedArguments)
+    result = code(context)
   } catch (thrown) {
     nesting.depth = depth
     throw report(thrown, context)

@@ -34,7 +34,7 @@ const FEW = 8
 export const NO_FAILURES: Failures = []
 
 export function isAsync (outcome: Outcome): outcome is Promise<Failures> {
-  return !Array.isArray(outcome)
+  return outcome !== NO_FAILURES && !Array.isArray(outcome)
 }
 
 export function hasDisposeSymbol (value: unknown): boolean {

@@ -2,7 +2,7 @@ import type { Injector } from '../base/injector.js'
 import type { Log } from '../base/log.js'
 import { DONE } from '../base/pending.js'
 import { runInRequest } from './ambient.js'
-import { isAsync, logOutcome, NO_FAILURES, throwFailures, type Outcome } from './cleanup.js'
+import { logOutcome, NO_FAILURES, throwFailures, type Outcome } from './cleanup.js'
 import { Disposables } from './disposables.js'
 import type { Home } from './home.js'
 import type { Owner } from './owner.js'
@@ -134,8 +134,7 @@ export class Context {
   /** Closes a request, and rejects if a disposer fails. */
   close (): Promise<void> {
     const outcome = this.closeQuietly()
-    if (isAsync(outcome)) return outcome.then(throwFailures)
-    return outcome.length === 0 ? DONE : Promise.resolve(outcome).then(throwFailures)
+    return outcome === NO_FAILURES ? DONE : Promise.resolve(outcome).then(throwFailures)
   }
 
   /** Closes a request, and logs the disposers that fail. */
