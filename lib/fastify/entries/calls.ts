@@ -3,9 +3,11 @@
  * the user's function. While nothing is async they make no promise and no closure, so what waits is in functions apart.
  */
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import { logFailure, resolveList, type Container } from '../../runtime/host.js'
+import { logFailure, resolveList, resolveListThen } from '../../runtime/host.js'
 import { registrationOf } from '../registrations.js'
-import { trackerOf, untilSent, untilWritten, type RequestTracker } from '../request/index.js'
+import {
+  isThenable, offerDirectForm, Sequel, trackerOf, untilSent, untilWritten, type RequestTracker
+} from '../request/index.js'
 import type { EntryPoint } from './entry-point.js'
 import { refuseCall, warnOfStalledHook } from './misuse.js'
 import { holdEvents, whenClosed, type Socket } from './socket.js'
@@ -13,7 +15,21 @@ import { holdEvents, whenClosed, type Socket } from './socket.js'
 type Services = unknown[]
 type Done = (error?: null, payload?: unknown) => void
 
-export function createHandler (entry: EntryPoint): Function {
+/** Offers the tracking a form of `bound` that makes fewer promises. The two forms that most requests call have one. */
+export function withDirectForm (bound: Function, entry: EntryPoint, self: unknown, args: unknown[]): Function {
+  const isHook = entry.form === 'injected.hook'
+  if (args.length > 0 || !(isHook || entry.form === 'injected')) return bound
+  const direct = isHook ? createHook(entry, true) : createHandler(entry, true)
+  offerDirectForm(bound, { fn: direct.bind(self), isPunctual: isHook })
+  return bound
+}
+
+/** Only the tracking can take a `Sequel`. Any other caller gets a promise. */
+function handOver (result: unknown, isDirect: boolean): unknown {
+  return !isDirect && result instanceof Sequel ? result.toPromise() : result
+}
+
+export function createHandler (entry: EntryPoint, isDirect = false): Function {
   return function (this: unknown, request: FastifyRequest, reply: FastifyReply): unknown {
     const tracker = trackerOf(request)
     if (tracker === undefined) throw refuseCall(entry, arguments)
@@ -22,7 +38,9 @@ export function createHandler (entry: EntryPoint): Function {
     const isHook = arguments.length > 2
     const { sends } = tracker
     const services = resolve(entry, tracker, this, request)
-    if (!Array.isArray(services)) return callHandlerLater(entry, this, request, reply, services, sends, isHook)
+    if (!Array.isArray(services)) {
+      return handOver(callHandlerLater(entry, this, reply, services, sends, isHook), isDirect)
+    }
 
     const result = entry.fn.call(this, request, reply, ...services)
     if (isHook && !isThenable(result) && tracker.sends === sends) warnOfStalledHook(entry, request)
@@ -31,11 +49,11 @@ export function createHandler (entry: EntryPoint): Function {
 }
 
 function callHandlerLater (
-  entry: EntryPoint, self: unknown, request: FastifyRequest, reply: FastifyReply,
-  building: Promise<Services>, sends: number, isHook: boolean
-): Promise<unknown> {
-  const tracker = trackerOf(request) as RequestTracker
-  return building.then((services) => {
+  entry: EntryPoint, self: unknown, reply: FastifyReply, building: Sequel<Services>, sends: number, isHook: boolean
+): Sequel<Services> {
+  return building.continueWith((services) => {
+    const { request } = reply
+    const tracker = trackerOf(request) as RequestTracker
     // Fastify starts no handler once something else, such as a timeout, has answered in its place.
     const result = tracker.sends === sends ? entry.fn.call(self, request, reply, ...services) : undefined
     if (result !== undefined) return result
@@ -48,18 +66,18 @@ function callHandlerLater (
 }
 
 /** The application's own hook may call this one without `done`, and then awaits what it returns. */
-export function createHook (entry: EntryPoint): Function {
+export function createHook (entry: EntryPoint, isDirect = false): Function {
   return function (this: unknown, request: FastifyRequest, reply: FastifyReply, done?: Done): unknown {
     const tracker = trackerOf(request)
     if (tracker === undefined || arguments.length > 3) throw refuseCall(entry, arguments)
 
     const answers = reply.sent ? NOT_A_GUARD : countAnswers(tracker, request)
     const services = resolve(entry, tracker, this, request)
-    if (!Array.isArray(services)) return callHookLater(entry, this, reply, answers, services, undefined)
+    if (!Array.isArray(services)) return handOver(callHookLater(entry, this, reply, answers, services), isDirect)
 
     const result = entry.fn.call(this, request, reply, ...services)
-    if (isThenable(result) || hasAnswered(tracker, request, answers)) return endHook(reply, answers, result)
-    return done?.()
+    if (!isThenable(result) && !hasAnswered(tracker, request, answers)) return done?.()
+    return handOver(endHook(reply, answers, result), isDirect)
   }
 }
 
@@ -72,21 +90,22 @@ export function createPayloadHook (entry: EntryPoint): Function {
     // Only preParsing runs before the reply is sent. The other two are part of sending it.
     const answers = tracker.sends > 0 ? NOT_A_GUARD : countAnswers(tracker, request)
     const services = resolve(entry, tracker, this, request)
-    if (!Array.isArray(services)) return callHookLater(entry, this, reply, answers, services, { payload })
+    if (!Array.isArray(services)) return callHookLater(entry, this, reply, answers, services, { payload }).toPromise()
 
     const result = outcomeOf(entry.fn.call(this, request, reply, payload, ...services), reply, answers)
-    if (isThenable(result) || hasAnswered(tracker, request, answers)) return endHook(reply, answers, result)
+    const mustWait = isThenable(result) || hasAnswered(tracker, request, answers)
+    if (mustWait) return handOver(endHook(reply, answers, result), false)
     return done === undefined ? result : done(null, result)
   }
 }
 
 function callHookLater (
   entry: EntryPoint, self: unknown, reply: FastifyReply, answers: number,
-  building: Promise<Services>, given: { readonly payload: unknown } | undefined
-): Promise<unknown> {
-  const { request } = reply
-  const tracker = trackerOf(request) as RequestTracker
-  return building.then((services) => {
+  building: Sequel<Services>, given?: { readonly payload: unknown }
+): Sequel<Services> {
+  return building.continueWith((services) => {
+    const { request } = reply
+    const tracker = trackerOf(request) as RequestTracker
     if (hasAnswered(tracker, request, answers)) return untilWritten(tracker, reply)
 
     const returned = given === undefined
@@ -107,8 +126,7 @@ function endHook (reply: FastifyReply, answers: number, result: unknown): unknow
   const tracker = trackerOf(request) as RequestTracker
   const hasEnded = result === reply || !isThenable(result)
   if (hasEnded && hasAnswered(tracker, request, answers)) return untilWritten(tracker, reply)
-
-  return Promise.resolve(result).then((value) => {
+  return Sequel.of(result).continueWith((value) => {
     return hasAnswered(tracker, request, answers) ? untilWritten(tracker, reply) : value
   })
 }
@@ -135,7 +153,7 @@ export function createErrorHandler (entry: EntryPoint): Function {
     const tracker = trackerOf(request)
     if (tracker === undefined || reply === undefined) throw refuseCall(entry, arguments)
 
-    let services: Services | Promise<Services>
+    let services: Services | Sequel<Services>
     try {
       // Its `this` is the instance that it was set on, which may be a parent of the route's.
       services = resolve(entry, tracker, request.server, request)
@@ -148,10 +166,10 @@ export function createErrorHandler (entry: EntryPoint): Function {
 }
 
 function callErrorHandlerLater (
-  entry: EntryPoint, self: unknown, error: unknown, reply: FastifyReply, building: Promise<Services>
+  entry: EntryPoint, self: unknown, error: unknown, reply: FastifyReply, building: Sequel<Services>
 ): Promise<unknown> {
   const { request } = reply
-  return building.then((services) => {
+  return building.toPromise().then((services) => {
     const result = reply.sent ? undefined : entry.fn.call(self, error, request, reply, ...services)
     return result === undefined ? untilSent(trackerOf(request) as RequestTracker, reply) : result
   }, (failure: unknown) => giveUpOn(error, request, failure))
@@ -184,11 +202,11 @@ export function createSocketHandler (entry: EntryPoint): Function {
 }
 
 async function callSocketHandlerLater (
-  entry: EntryPoint, self: unknown, socket: Socket, request: FastifyRequest, building: Promise<Services>
+  entry: EntryPoint, self: unknown, socket: Socket, request: FastifyRequest, building: Sequel<Services>
 ): Promise<unknown> {
   const held = holdEvents(socket)
   try {
-    const services = await building.finally(held.resume)
+    const services = await building.toPromise().finally(held.resume)
     return entry.fn.call(self, socket, request, ...services)
   } finally {
     held.replay()
@@ -198,20 +216,14 @@ async function callSocketHandlerLater (
 /** Resolves the list with the injector that it was checked against. `instance` is the one that the function serves. */
 function resolve (
   entry: EntryPoint, tracker: RequestTracker, instance: unknown, request: FastifyRequest
-): Services | Promise<Services> {
-  const { container } = tracker.registration
-  if (request.is404 && instance === request.server) return resolveForNotFound(entry, tracker, container, request)
-  return resolveList(tracker.openScope(), entry.planFor(container))
-}
+): Services | Sequel<Services> {
+  // After `callNotFound`, the 404 handler and its hooks may belong to another registration than the route did.
+  const ofNotFound = request.is404 && instance === request.server ? registrationOf(request.server) : undefined
+  const { container } = ofNotFound ?? tracker.registration
+  const scope = ofNotFound === undefined ? tracker.openScope() : tracker.scopeFor(container)
+  const plan = entry.planFor(container)
+  if (!plan.waits) return resolveList(scope, plan) as Services
 
-/** After `callNotFound`, the 404 handler and its hooks may belong to another registration than the route did. */
-function resolveForNotFound (
-  entry: EntryPoint, tracker: RequestTracker, ofRoute: Container, request: FastifyRequest
-): Services | Promise<Services> {
-  const container = registrationOf(request.server)?.container ?? ofRoute
-  return resolveList(tracker.scopeFor(container), entry.planFor(container))
-}
-
-function isThenable (value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function'
+  const building = new Sequel<Services>()
+  return resolveListThen(scope, plan, building) ?? building
 }

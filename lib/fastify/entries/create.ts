@@ -5,7 +5,9 @@ import type { Source } from '../../errors/source.js'
 import { observerOf } from '../boot/observer.js'
 import { invalidInjected } from '../faults.js'
 import type { AppFunction } from '../request/index.js'
-import { createErrorHandler, createHandler, createHook, createPayloadHook, createSocketHandler } from './calls.js'
+import {
+  createErrorHandler, createHandler, createHook, createPayloadHook, createSocketHandler, withDirectForm
+} from './calls.js'
 import { EntryPoint, standsFor } from './entry-point.js'
 import type { Form } from './places.js'
 
@@ -30,7 +32,7 @@ export function createEntryPoint (form: Form, deps: unknown, fn: unknown, source
       const instance = self as FastifyInstance
       observerOf(instance).noteBinding(entry, instance)
     }
-    return Function.prototype.bind.call(callable, self, ...args)
+    return withDirectForm(Function.prototype.bind.call(callable, self, ...args), entry, self, args)
   }
 
   return Object.defineProperties(callable, { name: { value: fn.name }, bind: { value: bind } })

@@ -1,7 +1,7 @@
 /** Waits for a reply on a function's behalf, so that its pending promise is not taken for work. */
 import type { FastifyReply } from 'fastify'
-import type { Thenable } from './continuation.js'
 import { isWritten, withSentMask } from './sent-mask.js'
+import type { Thenable } from './thenable.js'
 import type { RequestTracker } from './tracker.js'
 
 interface Caller {

@@ -1,15 +1,7 @@
 import { roles, type Role } from './roles.js'
+import { Sequel } from './sequel.js'
+import type { Callback, Thenable } from './thenable.js'
 import type { RequestTracker } from './tracker.js'
-
-type Callback = (outcome?: any) => unknown
-
-export interface Thenable {
-  then (onValue: Callback, onError: Callback): unknown
-}
-
-export function isThenable (value: unknown): value is Thenable {
-  return typeof (value as Partial<Thenable> | null | undefined)?.then === 'function'
-}
 
 /**
  * Stands between a function's promise and Fastify, and so sees what Fastify does next, such as sending the response.
@@ -44,7 +36,9 @@ export class Continuation implements Thenable {
     this.onValue = onValue
     this.onError = onError
     try {
-      this.tracker.call(promise.then, promise, 2, this.fulfil, this.reject)
+      // The plain call is written out, so that V8 can inline a promise's `then`.
+      if (this.tracker.route.isAmbient) this.tracker.call(promise.then, promise, 2, this.fulfil, this.reject)
+      else promise.then(this.fulfil, this.reject)
     } catch (error) {
       // Fastify answers for a `then` that throws, as it would without us.
       this.end()
@@ -65,7 +59,7 @@ export class Continuation implements Thenable {
   private end (): void {
     if (this.promise === undefined) return
     // Any other thenable may call back twice, and must then not be taken for the next function's.
-    this.isFree = this.promise instanceof Promise
+    this.isFree = this.promise instanceof Promise || this.promise instanceof Sequel
     this.promise = undefined
     this.tracker.activity.endPromise(!this.role.takesDone)
   }

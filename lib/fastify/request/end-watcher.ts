@@ -29,9 +29,6 @@ export class EndWatcher implements TransportListener, StreamListener {
   }
 
   listen (): void {
-    const { tracker } = this
-    // A stream that was piped into the raw response shows itself only as it lets go.
-    tracker.reply?.raw.on('unpipe', tracker.trackPayload.bind(tracker))
     if (!this.transport.listen()) this.scheduleCheck()
   }
 
@@ -49,8 +46,7 @@ export class EndWatcher implements TransportListener, StreamListener {
   onTransportEnd (): void {
     const { request, reply } = this.tracker
     // The end of a transport sets off more code, unless the response was whole and no one else has heard of its end.
-    const isQuiet = this.transport.state === 'delivered' &&
-      !hasCloseListeners(request.raw, (reply as FastifyReply).raw, 1)
+    const isQuiet = this.transport.state === 'delivered' && !hasCloseListeners(request.raw, (reply as FastifyReply).raw)
     if (isQuiet && verdict(this.describe()) === 'over') this.finish()
     else this.scheduleCheck()
   }

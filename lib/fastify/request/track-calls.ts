@@ -3,10 +3,11 @@ import type { FastifyReply, FastifyRequest } from 'fastify'
 import { isCalledByFastify, type AppFunction } from '../internals/route.js'
 import type { Wait } from './activity.js'
 import { idleWaitFor } from './await-reply.js'
-import { isThenable, type Thenable } from './continuation.js'
+import { directFormOf } from './direct-forms.js'
 import { invoke } from './invoke.js'
 import { kBegin, trackerOf, type TrackedRequest } from './request-keys.js'
 import { roles, type Role, type RoleName } from './roles.js'
+import { isThenable, type Thenable } from './thenable.js'
 import type { RequestTracker } from './tracker.js'
 
 // Routes share parsers, and hook lists with their 404 handlers.
@@ -15,9 +16,12 @@ const wrappers = new WeakSet<AppFunction>()
 export function trackCalls (fn: AppFunction, name: RoleName): AppFunction {
   if (wrappers.has(fn)) return fn
   const role = roles[name]
+  const direct = directFormOf(fn)
+  const target = direct?.fn ?? fn
   // An async function that takes no `done` ends with its promise, which spares it a callback of ours.
   const isAsync = fn.constructor.name === 'AsyncFunction' && fn.length < role.arity
-  const run = role.takesDone && !isAsync ? runWithCallback : runPlainly
+  const needsCallback = role.takesDone && !isAsync && direct?.isPunctual !== true
+  const run = needsCallback ? runWithCallback : runPlainly
 
   function tracked (this: unknown, a: unknown, b: unknown, c: unknown, d: unknown): unknown {
     const tracker = findTracker(role, a, b, c)
@@ -28,7 +32,7 @@ export function trackCalls (fn: AppFunction, name: RoleName): AppFunction {
     if (role === roles.onSend) tracker.trackPayload(c)
     tracker.enter()
     try {
-      return run(tracker, role, fn, this, a, b, c, d)
+      return run(tracker, role, target, this, a, b, c, d)
     } finally {
       tracker.leave()
     }
@@ -53,14 +57,16 @@ function trackerWithReply (request: TrackedRequest | undefined, reply: FastifyRe
   return tracker?.reply === undefined ? request?.[kBegin]?.(reply) : tracker
 }
 
-/** Runs a handler, or an async hook. */
+/** Runs a handler, or a hook that never calls `done` later. */
 function runPlainly (
   tracker: RequestTracker, role: Role, fn: AppFunction, self: unknown, a: unknown, b: unknown, c: unknown, d: unknown
 ): unknown {
   const { sends } = tracker
   const result = tracker.call(fn, self, role.arity, a, b, c, d)
   if (isThenable(result)) return trackThenable(tracker, role, result, sends)
-  if (result === undefined && tracker.sends === sends) tracker.waitFor(role)
+  if (role.takesDone) return result
+  if (result !== undefined) tracker.expectSend()
+  else if (tracker.sends === sends) tracker.waitFor(role)
   return result
 }
 

@@ -13,6 +13,11 @@ export function trackReply (reply: FastifyReply): void {
   reply.then = then
 }
 
+/** Whether no other plugin has taken our place, which might send later or never. */
+export function hasOurSend (reply: FastifyReply): boolean {
+  return reply.send === send
+}
+
 function send (this: FastifyReply, given?: unknown): FastifyReply {
   const tracker = trackerOf(this.request) as RequestTracker
   const { replySend, errors } = tracker

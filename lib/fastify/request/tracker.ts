@@ -10,13 +10,15 @@ import {
 import type { Registration } from '../registrations.js'
 import { Activity, type Wait } from './activity.js'
 import { Commit } from './commit.js'
-import { Continuation, type Thenable } from './continuation.js'
+import { Continuation } from './continuation.js'
 import { EndWatcher } from './end-watcher.js'
 import { invoke, type Callable } from './invoke.js'
 import { copyHeaders, type Headers } from './reset-reply.js'
 import { roles, type Phase, type Role } from './roles.js'
 import { unmaskSent, withSentMask } from './sent-mask.js'
 import { isStreamed } from './streams/index.js'
+import type { Thenable } from './thenable.js'
+import { hasOurSend } from './track-reply.js'
 import type { TrackedRoute } from './tracked-route.js'
 import { hasCloseListeners, isPlainTransport, mayBePiped } from './transport.js'
 
@@ -41,6 +43,7 @@ export class RequestTracker implements RequestLifetime {
   /** How many calls of its code are on the stack. */
   private depth = 0
   private sendsBeforeError = 0
+  private isSendDue = false
   private isReplySeeded = false
   private isRetained = false
   private scopeOfOtherRoot: RequestScope | undefined = undefined
@@ -82,15 +85,8 @@ export class RequestTracker implements RequestLifetime {
     this.reply = reply
     this.replySend = reply.send
     this.replyThen = reply.then
-    if (this.route.isAmbient && reply.raw.socket === null) this.reenterOnEvents(reply.raw)
     if (this.watcher !== undefined) this.watcher.listen()
     else if (this.route.needsWatcher || !isPlainTransport(this.request.raw, reply.raw)) this.ensureWatcher()
-  }
-
-  /** A queued pipelined response is flushed by the one before it, whose ambient scope its `drain` would carry. */
-  private reenterOnEvents (response: FastifyReply['raw']): void {
-    const { emit } = response
-    response.emit = (...args: unknown[]) => this.call(Reflect.apply, undefined, 3, emit, response, args) as boolean
   }
 
   seedReply (): this {
@@ -134,7 +130,7 @@ export class RequestTracker implements RequestLifetime {
   }
 
   /** Remembers the running code's async context, where tracers and `@fastify/request-context` keep the user. */
-  captureContext (): void {
+  private captureContext (): void {
     this.asyncContext = new AsyncResource('fastify-injector.request')
   }
 
@@ -155,11 +151,16 @@ export class RequestTracker implements RequestLifetime {
     if (this.activity.promises > 0) {
       // How the response ends, and what was piped into it, show only as the transport ends.
       if (response.writableEnded || mayBePiped(response)) this.ensureWatcher()
-    } else if (response.writableEnded && !hasCloseListeners(this.request.raw, response, 0)) {
+    } else if (response.writableEnded && !hasCloseListeners(this.request.raw, response)) {
       this.release()
-    } else {
+    } else if (!this.isSendDue) {
       this.ensureWatcher()
     }
+  }
+
+  /** Notes that a handler has returned a payload, which Fastify sends before it gives up control. */
+  expectSend (): void {
+    this.isSendDue = hasOurSend(this.reply as FastifyReply)
   }
 
   /** Notes that Fastify is about to call one of the request's functions. */
@@ -169,7 +170,7 @@ export class RequestTracker implements RequestLifetime {
     if (role === roles.handler && this.route.mayCommit()) this.keepHeaders()
     if (role.precedesReply) {
       // A hook that has run since the last capture may have added to the context.
-      if (this.asyncContext !== undefined) this.captureContext()
+      if (this.asyncContext !== undefined && role !== roles.parser) this.captureContext()
     } else if (role === roles.errorHandler || role === roles.onError) {
       this.errors++
       this.sendsBeforeError = this.sends
@@ -217,6 +218,7 @@ export class RequestTracker implements RequestLifetime {
     // Afterwards, a response that was lost would look as if it had been delivered.
     if ((this.reply as FastifyReply).raw.closed) this.ensureWatcher()
     this.sends++
+    this.isSendDue = false
     this.hasTimedOut ||= isTimeout
     this.seedReply()
     this.activity.noteSend(isTimeout, isLate)

@@ -1,6 +1,7 @@
 import type { FastifyReply } from 'fastify'
+import type { Callable } from './invoke.js'
 import type { RequestTracker } from './tracker.js'
-import { hasFailed, isCut, watchConnection, watchResponse } from './transport.js'
+import { hasFailed, isCut, isPlainTransport, watchCarrier, watchConnection, type Stop } from './transport.js'
 
 type Response = FastifyReply['raw']
 
@@ -18,38 +19,62 @@ export class TransportState {
 
   private hasFinishedWhole = false
   private abort: AbortController | undefined = undefined
-  private stopWatchingConnection: (() => void) | undefined = undefined
+  private stopWatching: Stop | undefined = undefined
 
   constructor (private readonly tracker: RequestTracker, private readonly listener: TransportListener) {}
 
   /** Watches the transport of the reply, or failing that the whole connection. Gives false if it has ended already. */
   listen (): boolean {
     const { request, reply } = this.tracker
-    this.stopWatchingConnection?.()
+    this.stopWatching?.()
     if (reply === undefined) {
-      this.stopWatchingConnection = watchConnection(request.raw, this.onEnd.bind(this))
+      this.stopWatching = watchConnection(request.raw, this.onEnd.bind(this))
     } else if (reply.raw.closed) {
       // By now the connection may have been closed in good order, so only an error is a sign of loss.
       this.noteEnd(!hasFailed(request.raw))
     } else {
-      watchResponse(request.raw, reply.raw, this.onEnd.bind(this))
+      this.hearEvents(reply.raw)
+      const isEnough = isPlainTransport(request.raw, reply.raw) && !reply.raw.destroyed && !isCut(request.raw)
+      if (!isEnough) this.stopWatching = watchCarrier(request.raw, reply.raw, this.onEnd.bind(this))
     }
     return this.state === 'open'
   }
 
   /** The value of `ABORT_SIGNAL`. */
   signal (): AbortSignal {
-    if (this.abort !== undefined) return this.abort.signal
-    this.abort = new AbortController()
+    this.abort ??= new AbortController()
     if (this.state === 'lost') this.abort.abort()
-    // An onResponse hook may destroy the socket, after a response that was complete all the same.
-    const { request, reply } = this.tracker
-    reply?.raw.prependListener('finish', () => { this.hasFinishedWhole = !isCut(request.raw) })
     return this.abort.signal
+  }
+
+  // This is cheaper than a listener for each event, and comes before all the listeners.
+  private hearEvents (response: Response): void {
+    const transport = this
+    const { tracker } = this
+    const emit = response.emit as Callable
+    response.emit = function (this: Response, event: unknown, a?: unknown, b?: unknown): boolean {
+      transport.onEvent(event, a)
+      // A queued pipelined response is flushed by the one before it, whose ambient scope its `drain` would carry.
+      if (arguments.length <= 3) return tracker.call(emit, this, arguments.length, event, a, b) as boolean
+      return tracker.call(Reflect.apply, undefined, 3, emit, this, Array.of(...arguments)) as boolean
+    }
+  }
+
+  private onEvent (event: unknown, argument: unknown): void {
+    if (event === 'close') {
+      this.onEnd()
+    } else if (event === 'finish') {
+      // An onResponse hook may destroy the socket, after a response that was complete all the same.
+      this.hasFinishedWhole = !isCut(this.tracker.request.raw)
+    } else if (event === 'pipe' || event === 'unpipe') {
+      // A stream that was piped into the response before we came shows itself as it lets go.
+      this.tracker.trackPayload(argument)
+    }
   }
 
   private onEnd (): void {
     if (this.state !== 'open') return
+    this.stopWatching?.()
     this.noteEnd(this.hasFinishedWhole || !isCut(this.tracker.request.raw))
     this.listener.onTransportEnd()
   }

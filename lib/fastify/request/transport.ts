@@ -8,21 +8,27 @@ import { onNextTurn } from './next-turn.js'
 /** Under `inject` and `injectWS` a request is only a likeness, and may lack any of this. */
 type RawRequest = Partial<IncomingMessage> & { stream?: ServerHttp2Stream }
 
-/** Calls `onEnd` at least once, and never at once. */
-export function watchResponse (request: RawRequest, response: ServerResponse, onEnd: () => void): void {
+export type Stop = () => void
+
+/**
+ * Covers the ends of a transport that the response's own `close` does not tell. It may call `onEnd` more than once, but
+ * never at once. What it gives, if anything, stops the watching.
+ */
+export function watchCarrier (request: RawRequest, response: ServerResponse, onEnd: () => void): Stop | undefined {
   const carrier = carrierOf(request)
   if (carrier?.destroyed === true || response.destroyed) {
     onNextTurn(onEnd)
   } else if (carrier !== undefined && request.httpVersionMajor === 2) {
     // The response to a cancelled HEAD emits nothing.
     carrier.on('close', onEnd)
-  } else {
-    response.on('close', onEnd)
+  } else if (response.socket === null) {
     // A pipelined response that is still queued has no socket, and so does not hear of its loss.
-    if (response.socket === null) response.on('close', watchConnection(request, onEnd))
+    return watchConnection(request, onEnd)
+  } else if (!(carrier instanceof Socket)) {
     // A serverless adapter's response finishes inside end(), and never closes.
-    if (!(carrier instanceof Socket)) response.on('finish', () => onNextTurn(onEnd))
+    response.on('finish', () => onNextTurn(onEnd))
   }
+  return undefined
 }
 
 function carrierOf (request: RawRequest): Socket | ServerHttp2Stream | undefined {
@@ -36,7 +42,7 @@ function tellWatchers (this: EventEmitter): void {
 }
 
 /** Gives a function that stops watching. A connection's requests share one listener, or Node would warn of a leak. */
-export function watchConnection (request: RawRequest, onEnd: () => void): () => void {
+export function watchConnection (request: RawRequest, onEnd: () => void): Stop {
   const carrier: EventEmitter | undefined = carrierOf(request)
   if (typeof carrier?.off !== 'function') return () => {}
 
@@ -66,11 +72,11 @@ export function isPlainTransport (request: RawRequest, response: ServerResponse)
   return request.httpVersionMajor === 1 && response.socket instanceof Socket && response.closed === false
 }
 
-/** Whether anyone else waits for a `close` event, and so may be about to run. `ours` of the listeners are our own. */
-export function hasCloseListeners (request: RawRequest, response: ServerResponse, ours: number): boolean {
+/** Whether anyone waits for a `close` event, and so may be about to run. */
+export function hasCloseListeners (request: RawRequest, response: ServerResponse): boolean {
   // A short cut past two slow lookups: the only event that anyone listens for is the response's `finish`.
   if ((request as Counted)._eventsCount === 0 && (response as Counted)._eventsCount === 1) return false
-  return response.listenerCount('close') > ours || (request.listenerCount?.('close') ?? 0) > 0
+  return response.listenerCount('close') > 0 || (request.listenerCount?.('close') ?? 0) > 0
 }
 
 /** Whether a stream is piped into the response, or something that pipes streams is listening to it. */
