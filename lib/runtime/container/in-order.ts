@@ -6,7 +6,7 @@ export type Order = 'dependencies first' | 'dependents first'
 /**
  * Calls `step` for each node once those before it have finished, and for independent ones side by side. Providers and
  * tasks count as dependencies. In a cycle of those, a node still comes after or before what it holds directly.
- * If a step rejects, so does the result, and the steps that wait for it are never called.
+ * A step must not reject.
  */
 export async function runInOrder (nodes: readonly Node[], order: Order, step: (node: Node) => unknown): Promise<void> {
   const wanted = new Set(nodes)

@@ -5,11 +5,10 @@ import { DONE } from '../base/pending.js'
 import { runOutsideRequests } from '../scope/ambient.js'
 import { NO_FAILURES, type Failures } from '../scope/cleanup.js'
 import type { Container } from './container.js'
-import { Stops } from './stops.js'
+import { startStops, Stops, type Stop } from './stops.js'
 
 export class Shutdown {
-  /** The stop phase that it is part of, which is an ancestor's if that began first. */
-  #stops: Stops | undefined = undefined
+  readonly #stops: Stops
   /** When the stop and the drain must be over. */
   #deadline: number | undefined = undefined
   /** On a root: when its host closed the first injector of the family. */
@@ -17,18 +16,18 @@ export class Shutdown {
   #stopped: Promise<void> = DONE
   #closing: Promise<Failures> | undefined = undefined
 
-  constructor (private readonly container: Container) {}
+  constructor (private readonly container: Container) {
+    this.#stops = new Stops(container)
+  }
 
-  /** Starts the stop phase, in which scopes can still be opened and nothing has been disposed. */
-  stop (): Stops {
-    const stops = this.#stops ?? new Stops()
+  /**
+   * Starts the stop phase of the injector and its children, in which scopes can still be opened and nothing has been
+   * disposed. It gives the stops that have yet to finish.
+   */
+  stop (): Stop[] {
     const members = this.container.withDescendants()
-    for (const member of members) {
-      member.advanceTo('stopping')
-      member.shutdown.#stops ??= stops
-    }
-    stops.start(members.filter(({ shutdown }) => shutdown.#stops === stops))
-    return stops
+    for (const member of members) member.advanceTo('stopping')
+    return startStops(members.map(({ shutdown }) => shutdown.#stops))
   }
 
   /** Gives the failures to the first caller only. Later ones wait for the same close. */
@@ -44,10 +43,9 @@ export class Shutdown {
   /** Closes as part of a host's shutdown, which stops the whole family first and has one `closeTimeout` for all. */
   closeWithHost (): Promise<Failures> {
     const { root, options } = this.container
-    root.shutdown.stop()
     root.shutdown.#hostClosesSince ??= performance.now()
     this.#deadline ??= root.shutdown.#hostClosesSince + options.closeTimeout
-    return this.close()
+    return this.#closeOnce(true, root.shutdown)
   }
 
   /** Resolves when the stop phase of a close that has begun is over. */
@@ -55,30 +53,30 @@ export class Shutdown {
     return this.#stopped
   }
 
-  #closeOnce (waitsForScopes: boolean): Promise<Failures> {
+  /** `stopping` is the shutdown whose stop phase must be over first, which is this one or an ancestor's. */
+  #closeOnce (waitsForScopes: boolean, stopping: Shutdown = this): Promise<Failures> {
     if (this.#closing !== undefined) return this.#closing.then(() => NO_FAILURES)
     // A disposer may call close again.
     this.#closing = Promise.resolve(NO_FAILURES)
-    this.#closing = runOutsideRequests(() => this.#close(waitsForScopes))
+    this.#closing = runOutsideRequests(() => this.#close(waitsForScopes, stopping))
     return this.#closing
   }
 
-  async #close (waitsForScopes: boolean): Promise<Failures> {
+  async #close (waitsForScopes: boolean, stopping: Shutdown): Promise<Failures> {
     const { container } = this
     const since = performance.now()
     this.#deadline ??= since + container.options.closeTimeout
 
-    const stops = this.stop()
     // With nothing to stop, new scopes are refused from the very call of close.
-    if (stops.running !== undefined) {
-      this.#stopped = this.#awaitStops(stops)
+    if (stopping.stop().length > 0) {
+      this.#stopped = this.#awaitStops(stopping)
       await this.#stopped
     }
 
     for (const member of container.withDescendants()) member.advanceTo('draining')
     if (waitsForScopes && container.openScopes.count > 0) await this.#drain()
 
-    const failures = [stops.takeFailures(container)]
+    const failures: Failures[] = [this.#stops.failures]
     for (const child of [...container.children].reverse()) failures.push(await child.shutdown.#closeOnce(false))
     failures.push(await this.#dispose())
 
@@ -92,10 +90,11 @@ export class Shutdown {
     return Math.max(0, (this.#deadline as number) - performance.now())
   }
 
-  async #awaitStops (stops: Stops): Promise<void> {
+  async #awaitStops (stopping: Shutdown): Promise<void> {
     // A scope that ran meanwhile may have made a child, whose singletons must stop too.
-    for (let running = stops.running; running !== undefined; running = this.stop().running) {
-      if (!await endsWithin(running, this.#timeLeft())) stops.giveUp(this.container.options.closeTimeout)
+    for (let stops = stopping.stop(); stops.length > 0; stops = stopping.stop()) {
+      const hasEnded = await endsWithin(Promise.all(stops.map(({ finished }) => finished)), this.#timeLeft())
+      if (!hasEnded) stops.toReversed().forEach((stop) => stop.giveUp(this.container.options.closeTimeout))
     }
   }
 

@@ -41,32 +41,26 @@ export async function callOnReady (container: Container, nodes: readonly Node[])
   const waiting = nodes.filter(({ hooks }) => hooks.onReady !== undefined)
   if (waiting.length === 0 || container.graph.stage === 'tool') return []
 
-  let isGivenUp = false
+  const faults: Fault[] = []
   async function call (node: Node): Promise<void> {
     const { owner, cell } = container.planOf(node)
-    // Nothing may start to take work once a close or a rollback has begun.
-    if (isGivenUp || owner.phase !== 'open') return
+    // Nothing may start to take work once one has failed, or a close has begun.
+    if (faults.length > 0 || owner.phase !== 'open') return
     const { onReady } = node.hooks
     const entry = { node, giveUp: undefined }
     owner.starting.add(entry)
     try {
       await onReady?.(cell.value)
     } catch (error) {
-      isGivenUp = true
-      throw Failure.through(node, error)
-    } finally {
-      owner.starting.delete(entry)
+      faults.push(readyFailed(stepsOf([node]), report(Failure.through(node, error), container.singletons.caller)))
     }
+    owner.starting.delete(entry)
   }
 
-  try {
-    const work = runOutsideRequests(() => runInOrder(waiting, 'dependencies first', call))
-    if (await endsWithin(work, container.options.startTimeout)) return []
-  } catch (thrown) {
-    return [readyFailed(stepsOf(Failure.from(thrown).chain), report(thrown, container.singletons.caller))]
-  }
-  isGivenUp = true
-  return [giveUpStarting(container)]
+  // After a failure, those that are running are still waited for, so that none starts its work after its onStop.
+  const work = runOutsideRequests(() => runInOrder(waiting, 'dependencies first', call))
+  const hasEnded = await endsWithin(work, container.options.startTimeout)
+  return hasEnded || faults.length > 0 ? faults.slice(0, 1) : [giveUpStarting(container)]
 }
 
 function giveUpStarting (container: Container): Fault {

@@ -1,87 +1,94 @@
+/** The stop phase of a close: calls `onStop` for each singleton that has one, dependents first. */
 import type { Node } from '../../graph/model/node.js'
 import { logSlowStop } from '../base/log.js'
-import { logFailures, NO_FAILURES, perform, withFailure, type Cleanup, type Failures } from '../scope/cleanup.js'
+import { ignore } from '../base/pending.js'
 import { runOutsideRequests } from '../scope/ambient.js'
+import { logFailures, perform, type Cleanup, type CleanupFailure } from '../scope/cleanup.js'
 import type { Owner } from '../scope/owner.js'
 import { runInOrder } from './in-order.js'
 
-interface Stop {
-  readonly cleanup: Cleanup
-  readonly owner: Owner
-}
+/** The `onStop` of one singleton. The closes of a parent and a child may both wait for it, and it is called once. */
+export class Stop {
+  /** Resolves when it has ended or been given up. */
+  readonly finished: Promise<void>
+  state: 'waiting' | 'running' | 'over' = 'waiting'
+  /** What it failed with, if that was in time for the close to report it. */
+  failure: CleanupFailure | undefined = undefined
+  #resolve: () => void = ignore
 
-/** The stop phase of one close: calls `onStop` for each singleton that has one, dependents first. */
-export class Stops {
-  /** These are the stops that have not finished, whether or not they have been called. */
-  readonly #unfinished = new Map<Node, Stop>()
-  readonly #failures = new Map<Owner, Failures>()
-  #running: Promise<unknown> | undefined = undefined
-  #giveUp: (() => void) | undefined = undefined
-
-  /** Resolves when all have finished or been given up. It is `undefined` if none is running. */
-  get running (): Promise<unknown> | undefined {
-    return this.#unfinished.size === 0 ? undefined : this.#running
+  constructor (readonly cleanup: Cleanup, private readonly owner: Owner) {
+    this.finished = new Promise((resolve) => { this.#resolve = resolve })
   }
 
-  /** Starts the stops of these injectors that have not been started yet. */
-  start (owners: readonly Owner[]): void {
-    const stops = owners
-      .flatMap((owner) => stopsOf(owner).map((cleanup) => ({ cleanup, owner })))
-      .filter(({ cleanup }) => !this.#unfinished.has(cleanup.node))
-    if (stops.length === 0) return
-
-    const earlier = this.running
-    const giveUpEarlier = this.#giveUp
-    for (const stop of stops) this.#unfinished.set(stop.cleanup.node, stop)
-    const nodes = stops.map(({ cleanup }) => cleanup.node)
-    this.#running = new Promise<unknown>((resolve) => {
-      this.#giveUp = () => {
-        giveUpEarlier?.()
-        resolve(undefined)
-      }
-      // An onStop may call close, which must find this phase under way.
-      const stopAll = async (): Promise<void> => {
-        await undefined
-        await runInOrder(nodes, 'dependents first', (node) => this.#stop(node))
-        await earlier
-      }
-      runOutsideRequests(stopAll).then(resolve, resolve)
-    })
+  call (): Promise<void> {
+    if (this.state === 'waiting') void this.#perform()
+    return this.finished
   }
 
-  /** Names the stops that are still running, and calls those that were waiting for them. */
+  /** Names it if it is running, and calls it if it was waiting for others. Either way, no one waits for it any more. */
   giveUp (ms: number): void {
-    const stops = [...this.#unfinished.values()]
-    for (const { cleanup, owner } of stops) {
-      if (!cleanup.isDue) logSlowStop(owner.logger, cleanup.node.name, ms)
-    }
-    for (const { cleanup } of stops.reverse()) void this.#stop(cleanup.node)
-    this.#unfinished.clear()
-    this.#giveUp?.()
+    if (this.state === 'running') logSlowStop(this.owner.logger, this.cleanup.node.name, ms)
+    void this.call()
+    this.#finish()
   }
 
-  /** Hands over the failures of one injector's stops. */
-  takeFailures (owner: Owner): Failures {
-    const failures = this.#failures.get(owner) ?? NO_FAILURES
-    this.#failures.delete(owner)
-    return failures
-  }
-
-  async #stop (node: Node): Promise<void> {
-    const stop = this.#unfinished.get(node)
-    if (stop === undefined) return
-    const { cleanup, owner } = stop
+  async #perform (): Promise<void> {
+    this.state = 'running'
     try {
-      if (cleanup.isDue) await perform(cleanup)
+      await perform(this.cleanup)
     } catch (error) {
-      // A close that has gone on without this stop can no longer report its failure.
-      if (owner.hasEnded) logFailures(owner.logger, withFailure(NO_FAILURES, cleanup, error))
-      else this.#failures.set(owner, withFailure(this.#failures.get(owner) ?? NO_FAILURES, cleanup, error))
+      this.#report({ kind: 'stop', key: this.cleanup.node.name, error })
     }
-    this.#unfinished.delete(node)
+    this.#finish()
+  }
+
+  #report (failure: CleanupFailure): void {
+    if (this.state === 'over') logFailures(this.owner.logger, [failure])
+    else this.failure = failure
+  }
+
+  #finish (): void {
+    this.state = 'over'
+    this.#resolve()
   }
 }
 
-function stopsOf ({ singletons }: Owner): Cleanup[] {
-  return singletons.owning.disposables?.due.filter(({ kind }) => kind === 'stop') ?? []
+/** The stops of one injector, whether its own close has started them or that of an ancestor. */
+export class Stops {
+  readonly #started = new Map<Node, Stop>()
+
+  constructor (private readonly owner: Owner) {}
+
+  /** They are in the order of construction. */
+  get unfinished (): Stop[] {
+    return [...this.#started.values()].filter(({ state }) => state !== 'over')
+  }
+
+  get failures (): CleanupFailure[] {
+    return [...this.#started.values()].flatMap(({ failure }) => failure ?? []).reverse()
+  }
+
+  /** Adds the stops of the singletons that have been built since the last call, and says whether there were any. */
+  addNew (): boolean {
+    const due = this.owner.singletons.owning.disposables?.due ?? []
+    const added = due.filter(({ kind, node }) => kind === 'stop' && !this.#started.has(node))
+    for (const cleanup of added) this.#started.set(cleanup.node, new Stop(cleanup, this.owner))
+    return added.length > 0
+  }
+}
+
+/** Starts what is new among the stops of these injectors, and gives all that have yet to finish. */
+export function startStops (ofInjectors: readonly Stops[]): Stop[] {
+  const hasNew = ofInjectors.map((stops) => stops.addNew()).includes(true)
+  const unfinished = ofInjectors.flatMap((stops) => stops.unfinished)
+  // Those that are under way take part in the order too, so that what they depend on waits for them.
+  if (hasNew) void runOutsideRequests(() => callInOrder(unfinished))
+  return unfinished
+}
+
+async function callInOrder (stops: readonly Stop[]): Promise<void> {
+  // An onStop may call close, which must find this phase under way.
+  await undefined
+  const byNode = new Map(stops.map((stop) => [stop.cleanup.node, stop]))
+  await runInOrder([...byNode.keys()], 'dependents first', (node) => byNode.get(node)?.call())
 }
