@@ -141,7 +141,10 @@ export class BoundInjector implements Injector {
 
   close (): Promise<void> {
     const context = this.#context
-    return context.kind === 'request' ? context.close() : this.#plans.container.close()
+    if (context.kind !== 'request') return this.#plans.container.close()
+    // Whoever closes a scope of their own without commit() means to roll it back.
+    if (context.lifetime === undefined) context.explainRollback()
+    return context.close()
   }
 
   seed (key: unknown, value: unknown): void {

@@ -55,15 +55,18 @@ export class Commits {
     // A hook that calls back into its request must find this commit running already.
     await undefined
     try {
-      // A hook may build another object that commits, so the order is worked out anew for each.
       while (this.#uncommitted > 0) {
         if (this.#isClosed) throw rolledBackByClose()
-        const rollback = inOrder(this.#rollbacks).findLast(({ isDue }) => isDue) as Cleanup
-        const { onCommit } = rollback.node.hooks
-        await onCommit?.(rollback.value)
-        rollback.isDue = false
-        this.#uncommitted--
-        this.#hasCommitted = true
+        const known = this.#rollbacks.length
+        for (const rollback of inOrder(this.#rollbacks).filter(({ isDue }) => isDue).reverse()) {
+          const { onCommit } = rollback.node.hooks
+          await onCommit?.(rollback.value)
+          rollback.isDue = false
+          this.#uncommitted--
+          this.#hasCommitted = true
+          // If the hook has built another object that commits, the order must be worked out anew.
+          if (this.#isClosed || this.#rollbacks.length > known) break
+        }
       }
     } catch (error) {
       this.#failure = { error }
