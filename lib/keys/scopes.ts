@@ -51,7 +51,15 @@ export class KeyedScope extends NamedScope {
     this.idleTimeout = idleTimeout
     this.maxIds = maxIds
     Object.freeze(this)
+    idKeys.add(idKey)
   }
+}
+
+const idKeys = new WeakSet<Key>()
+
+/** @internal Whether a keyed scope takes its id from the key. An injector may meet the key before the scope. */
+export function isIdKey (key: Key | undefined): boolean {
+  return key !== undefined && idKeys.has(key)
 }
 
 /** How long an object lives, and who shares it. */

@@ -2,6 +2,7 @@
 import { alreadySeeded, builtInIsNoSeed, notASeed } from '../../errors/run-faults.js'
 import { NO_HOOKS } from '../../graph/model/node.js'
 import { LOGGER } from '../../keys/built-in-keys.js'
+import { isIdKey } from '../../keys/scopes.js'
 import type { Context } from '../scope/context.js'
 import { nameOfId, type OpenId } from '../scope/open-ids.js'
 import { own } from '../scope/ownership.js'
@@ -10,15 +11,22 @@ import type { Plan } from '../scope/plan.js'
 export function seed (asked: Plan, context: Context, value: unknown): void {
   const plan = asked.action.kind === 'seed' ? asked : seedBehind(asked)
   if (plan === undefined) return
-  if (context.seedOf(plan) !== undefined) return refuseSecondSeed(plan, context, value)
+  if (isGiven(plan, context)) return refuseSecondSeed(asked, context, value)
   context.keep(plan, value)
   if (plan.node.hooks !== NO_HOOKS && plan.action.kind === 'seed') own(plan, context, value)
 }
 
-/** Finds the seed under a decorated or exposed key. If a test has overridden it, seeding does nothing. */
+/** An id's async factory may still be running, and would then replace what was seeded. */
+function isGiven (plan: Plan, context: Context): boolean {
+  return context.seedOf(plan) !== undefined || (plan.waits && context.slots?.[plan.underwaySlot] !== undefined)
+}
+
+/** Finds the seed under a decorated or exposed key, or a linked id. Seeding one that a test overrides does nothing. */
 function seedBehind (asked: Plan): Plan | undefined {
+  const isId = isIdKey(asked.node.key)
+  const leadsOn = ({ node, action }: Plan): boolean => node.isRelay || (isId && action.kind === 'link')
   let plan = asked
-  while (plan.node.isRelay) plan = plan.dependencies[0]
+  while (leadsOn(plan)) plan = plan.dependencies[0]
   // Routes may derive an id from the signed-in user, while a job has no user and is told the id.
   if (plan.action.kind === 'seed' || plan.isScopeId) return plan
   if (plan.node.isOverride) return undefined

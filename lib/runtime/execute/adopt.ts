@@ -1,7 +1,7 @@
 /** Takes in an object that has been waited for, and runs its `onStart`. */
-import type { Pending } from '../base/pending.js'
+import { Pending } from '../base/pending.js'
 import type { Context } from '../scope/context.js'
-import { assertOpen, own, waitFor } from '../scope/ownership.js'
+import { assertOpen, own, waitFor, whenSettled } from '../scope/ownership.js'
 import type { Plan } from '../scope/plan.js'
 
 /** Gives the value, or a `Pending` while it starts. Its owner may have closed while it was on its way. */
@@ -32,13 +32,19 @@ function start (plan: Plan, context: Context, value: unknown): Pending {
 
 /** Waits for a factory or an `onStart`, and lets a start that times out name what it was waiting for. */
 export function awaitStart (plan: Plan, context: Context, promise: unknown, giveUp?: () => void): Pending {
-  const pending = waitFor(promise, context)
-  if (context.kind === 'request') return pending
+  if (context.kind === 'request') return waitFor(promise, context)
 
   const { starting } = context.container
   const entry = { node: plan.node, giveUp }
-  const forget = (): void => { starting.delete(entry) }
   starting.add(entry)
-  pending.listen(forget, forget)
+  // A factory may use the objects of its id, even when no request waits for it any more.
+  const letGo = context.home?.keepOpen()
+  const pending = new Pending()
+  const after = (settle: (outcome: unknown) => void) => (outcome: unknown): void => {
+    starting.delete(entry)
+    settle(outcome)
+    letGo?.()
+  }
+  whenSettled(promise, context, after((value) => pending.resolve(value)), after((error) => pending.reject(error)))
   return pending
 }

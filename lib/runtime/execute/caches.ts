@@ -58,9 +58,7 @@ export function fromHome (plan: Plan, home: Home, waiter: Context, mode: Mode, p
     let result: unknown
     try {
       assertOpen(context)
-      // Most singletons are built at boot, where a chain of them should use as little stack as it can.
-      const isDetached = home.id === undefined && !isInRequest()
-      result = isDetached ? produce(plan, context, mode) : produceDetached(plan, context, mode, produce)
+      result = isDetached(home, waiter) ? produce(plan, context, mode) : produceDetached(plan, context, mode, produce)
     } catch (thrown) {
       home.failConstruction(context, plan)
       throw thrown
@@ -72,6 +70,12 @@ export function fromHome (plan: Plan, home: Home, waiter: Context, mode: Mode, p
   if (cell.arrival === undefined) return cell.value
   if (!mode.canWait) throw Failure.of(mustWait)
   return waitFor(cell.arrival, waiter).chain(({ value }: Box) => value)
+}
+
+/** Detaching takes stack, so only the first link of a chain does it. A singleton at boot does not have to at all. */
+function isDetached (home: Home, waiter: Context): boolean {
+  if (home.id === undefined) return !isInRequest()
+  return waiter.kind === 'shared' && waiter.home?.id === home.id
 }
 
 /** A shared object must keep nothing of the request that happens to need it first. */
@@ -97,10 +101,8 @@ export function fromKeyedScope (plan: Plan, context: Context, mode: Mode, produc
   return fromRequest(plan, context, mode, () => {
     const idPlan = plan.idPlan as Plan
     const id = idPlan.run(idPlan, context, mode)
-    const fromId = (value: unknown): unknown => {
-      assertOpen(context)
-      return fromHome(plan, useId(plan, context, value).homeIn(plan.owner), context, mode, produce)
-    }
+    const fromId = (value: unknown): unknown =>
+      fromHome(plan, useId(plan, context, value).homeIn(plan.owner), context, mode, produce)
     return givesPending(idPlan, id) ? id.chain(fromId) : fromId(id)
   })
 }
@@ -108,12 +110,13 @@ export function fromKeyedScope (plan: Plan, context: Context, mode: Mode, produc
 /** A request keeps the objects that it first got for an id, even if the id is evicted meanwhile. */
 function useId ({ node, owner }: Plan, request: Context, value: unknown): OpenId {
   const ids = owner.idsOf(node.analysis.scope as KeyedScope)
-  const disposables = request.openDisposables()
-  const inUse = disposables.ids?.find((id) => id.ids === ids && id.name === nameOfId(value))
-  if (inUse !== undefined) return inUse
+  const inUse = request.disposables?.ids?.find((id) => id.ids === ids && id.name === nameOfId(value))
+  // It keeps them while its disposers run, too.
+  if (inUse !== undefined && request.state !== 'closed') return inUse
 
+  assertOpen(request)
   const id = ids.open(value)
-  disposables.useId(id)
+  request.openDisposables().useId(id)
   return id
 }
 

@@ -1,8 +1,7 @@
 import type { Node } from '../../graph/model/node.js'
 import { needsRequest } from '../../graph/model/scope-order.js'
 import { LOGGER } from '../../keys/built-in-keys.js'
-import type { Key } from '../../keys/key.js'
-import { CustomScope, KeyedScope } from '../../keys/scopes.js'
+import { CustomScope, isIdKey, KeyedScope } from '../../keys/scopes.js'
 import { Cell } from '../scope/cell.js'
 import type { Owner } from '../scope/owner.js'
 import { isConstant, waitsInline, type Plan, type Strategy } from '../scope/plan.js'
@@ -11,15 +10,15 @@ import { run } from './run.js'
 /** Makes the plans of a root injector and its children, each when it is first needed. */
 export class Planner {
   readonly #plans = new WeakMap<Node, Plan>()
-  readonly #idKeys = new WeakSet<Key>()
+  readonly #linkedIds = new WeakSet<Node>()
   #slotCount = 0
 
   constructor (private readonly ownerOf: (node: Node) => Owner) {}
 
-  /** Learns which keys give the ids of keyed scopes, before any of the nodes is planned. */
+  /** Learns which nodes give the id of a keyed scope through a link, before any of the nodes is planned. */
   noteScopeIds (nodes: readonly Node[]): void {
-    for (const { analysis: { scope } } of nodes) {
-      if (scope instanceof KeyedScope) this.#idKeys.add(scope.idKey)
+    for (const { key, analysis } of nodes) {
+      if (isIdKey(key)) this.#linkedIds.add(analysis.finalTarget)
     }
   }
 
@@ -61,7 +60,7 @@ export class Planner {
       slot,
       underwaySlot: slot !== '' && waits ? `${slot}Underway` : '',
       field: action.kind === 'seed' ? action.field : undefined,
-      isScopeId: cachedIn === 'request' && node.key !== undefined && this.#idKeys.has(node.key),
+      isScopeId: cachedIn === 'request' && (isIdKey(node.key) || this.#linkedIds.has(node)),
       needsRequest: needsRequest(node),
       isAsyncFactory: action.kind === 'make' && action.async === true,
       waits,

@@ -1,6 +1,5 @@
 import { LOGGER } from '../../keys/built-in-keys.js'
 import type { Provider } from '../../keys/dependency.js'
-import { Pending } from '../base/pending.js'
 import { runningRequest } from '../scope/ambient.js'
 import type { Context } from '../scope/context.js'
 import type { Home } from '../scope/home.js'
@@ -64,7 +63,7 @@ function isAvailable (plan: Plan, context: Context): boolean {
 
 function isInRequest (plan: Plan, context: Context): boolean {
   const kept = context.seedOf(plan)
-  if (kept === undefined || Pending.is(kept)) return false
+  if (kept === undefined) return false
   return context.disposables?.hasDisposed(plan.node, unpack(kept)) !== true
 }
 

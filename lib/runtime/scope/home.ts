@@ -1,5 +1,6 @@
+import { ignore } from '../base/pending.js'
 import { Cell } from './cell.js'
-import { isAsync, type Failures } from './cleanup.js'
+import { isAsync, logOutcome, type Failures } from './cleanup.js'
 import { Context } from './context.js'
 import type { OpenId } from './open-ids.js'
 import type { Owner } from './owner.js'
@@ -54,13 +55,33 @@ export class Home {
 
   failConstruction (context: Context, plan: Plan): void {
     this.cellOf(plan).reset()
-    context.openDisposables().abandon()
+    const outcome = context.openDisposables().closeNow()
+    logOutcome(context.log, outcome)
+    // Its transients may use the id's objects until they have been disposed.
+    if (isAsync(outcome)) void outcome.then(this.keepOpen())
     this.id?.release()
+  }
+
+  /** Keeps its id from being disposed, and `whenIdle` from resolving, until the function that it gives is called. */
+  keepOpen (): () => void {
+    const { id, container: { openScopes } } = this
+    if (id === undefined) return ignore
+    id.retain()
+    openScopes.retain()
+    return () => {
+      id.release()
+      openScopes.release()
+    }
+  }
+
+  /** From now on its objects get only what is built, and open no scope. */
+  refuseWork (): void {
+    this.caller.beginDisposal()
   }
 
   async close (): Promise<Failures> {
     const { caller, container } = this
-    caller.beginDisposal()
+    this.refuseWork()
     const outcome = this.owning.openDisposables().closeNow(container.options.closeTimeout)
     const failures = isAsync(outcome) ? await outcome : outcome
     caller.endDisposal()

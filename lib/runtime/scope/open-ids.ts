@@ -113,6 +113,7 @@ export class OpenId implements Linked<OpenId> {
     this.#state = 'closed'
     this.ids.forget(this)
     clearTimeout(this.#idleTimer)
+    for (const home of this.#homes.values()) home.refuseWork()
     this.#closing = this.#closeHomes()
     return this.#closing
   }
@@ -166,8 +167,8 @@ export class OpenIds {
   /** Disposes what an injector has in any id. Ids share nothing, so they are disposed side by side. */
   async closeWith (container: Owner): Promise<Failures> {
     if (container.depth > 0 && !this.#owners.has(container)) return []
-    const failures = await Promise.all([...this.#undisposed].map((id) => id.closeWith(container)))
-    return failures.flat()
+    const closings = this.runDetached(() => [...this.#undisposed].map((id) => id.closeWith(container)))
+    return (await Promise.all(closings)).flat()
   }
 
   // Only an OpenId calls the methods below, each about itself.
