@@ -9,6 +9,13 @@ import type { Source } from './source.js'
 
 type Path = readonly string[]
 
+/** A message names at most so many keys, although a long list of contributions may fail all at once. */
+const MOST_NAMED = 20
+
+function firstOf (texts: readonly string[]): readonly string[] {
+  return texts.length <= MOST_NAMED ? texts : [...texts.slice(0, MOST_NAMED), `and ${texts.length - MOST_NAMED} more`]
+}
+
 function onPath (code: DiErrorCode, path: Path, what: string, fix: string): DiError {
   const where = path.length > 1 ? `Needed by ${showChain(path)}` : ''
   return toRequestError({ code, key: path.at(-1), path, lines: () => [`${what}.`, where, fix] })
@@ -44,7 +51,7 @@ export function startTimeout (pending: DependencyPath, ms: number): Fault {
     key: pending[0]?.name,
     lines: (at) => [
       `the start did not finish in ${ms} ms, so everything built so far was disposed.`,
-      ...pending.map((step) => `Still waiting for ${step.name}${at(step.source)}`),
+      ...firstOf(pending.map((step) => `Still waiting for ${step.name}${at(step.source)}`)),
       "Make it finish or fail sooner, or raise startTimeout (in the plugin, Fastify's pluginTimeout too)."
     ]
   }
@@ -276,7 +283,7 @@ interface FailedCleanup {
 export function disposeFailed (failures: readonly FailedCleanup[]): DiError {
   const errors = failures.map(({ error }) => error)
   const steps = failures.map(({ verb, key }, index) => verb === failures[index - 1]?.verb ? key : `${verb} ${key}`)
-  const message = `could not ${steps.join(', ')}. Everything else was disposed.\n` +
+  const message = `could not ${firstOf(steps).join(', ')}. Everything else was disposed.\n` +
     "   What each disposer threw is in this error's errors."
   return new DiError('DI_DISPOSE_FAILED', message, { key: failures[0].key, errors, cause: errors[0] })
 }
