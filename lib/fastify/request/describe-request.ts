@@ -8,7 +8,7 @@ export function describeRequest (tracker: RequestTracker, transport: TransportSt
   const { activity, route } = tracker
   return {
     isTransportOpen: transport.state === 'open',
-    isAnswered: transport.isResponseEnded || isWebSocket(tracker),
+    isAnswered: transport.isResponseEnded || isAnsweredByPipe(tracker, transport) || isWebSocket(tracker),
     promises: activity.promises,
     awaitingReply: activity.awaitingReply,
     mayWorkBesideReply: activity.replyWaiters.some(({ isIdle }) => !isIdle),
@@ -18,6 +18,11 @@ export function describeRequest (tracker: RequestTracker, transport: TransportSt
     mayBeValidating: route.validates && isBeforeValidationEnds(tracker),
     isUntracked: !route.isWrapped
   }
+}
+
+/** The response is never ended if its client leaves, and from then on the stream answers for the handler. */
+export function isAnsweredByPipe (tracker: RequestTracker, transport: TransportState): boolean {
+  return transport.isPipedByHand && tracker.errors === 0
 }
 
 function isWebSocket ({ request, reply }: RequestTracker): boolean {

@@ -1,7 +1,7 @@
 /** Once a request's transport has ended, asks for a verdict whenever something changes, and acts on it. */
 import type { FastifyReply } from 'fastify'
 import type { RequestScope } from '../../runtime/host.js'
-import { describeRequest } from './describe-request.js'
+import { describeRequest, isAnsweredByPipe } from './describe-request.js'
 import { warnOfLingering } from './log.js'
 import { onNextTurn } from './next-turn.js'
 import { maskSent } from './sent-mask.js'
@@ -90,7 +90,8 @@ export class EndWatcher implements TransportListener, StreamListener {
     const { activity, phase, needsAnswer, reply } = this.tracker
     if (activity.replyWaiters.length === 0 || reply === undefined) return false
     const isHookRunning = activity.hookPromises > 0 || activity.countWaits('done') > 0
-    if (phase !== 'handling' || isHookRunning || (needsAnswer && !reply.sent)) return false
+    const isAnswered = !needsAnswer || reply.sent || isAnsweredByPipe(this.tracker, this.transport)
+    if (phase !== 'handling' || isHookRunning || !isAnswered) return false
 
     // As after a reply that was delivered, what the handler returns or throws must not become a second one.
     maskSent(reply)

@@ -16,6 +16,8 @@ export class TransportState {
   /** `delivered` means that the whole response went out. */
   state: 'open' | 'delivered' | 'lost' = 'open'
   isResponseEnded = false
+  /** Whether the application has piped a stream into the raw response, in place of a send. */
+  isPipedByHand = false
 
   private hasFinishedWhole = false
   private abort: AbortController | undefined = undefined
@@ -69,6 +71,7 @@ export class TransportState {
     } else if (event === 'pipe' || event === 'unpipe') {
       // A stream that was piped into the response before we came shows itself as it lets go.
       this.tracker.trackPayload(argument)
+      this.isPipedByHand ||= this.tracker.sends === 0
     }
   }
 

@@ -3,7 +3,7 @@
 /** What is known of a request at one moment. */
 export interface RequestState {
   readonly isTransportOpen: boolean
-  /** Whether the response has been ended, or handed over to a WebSocket. */
+  /** Whether the response has been ended, or handed over to a piped stream or a WebSocket. */
   readonly isAnswered: boolean
   /** The pending promises of its hooks, parsers and handlers. */
   readonly promises: number

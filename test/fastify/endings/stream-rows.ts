@@ -1,6 +1,6 @@
 /** The endings of requests that stream. */
 import { close, createReadStream, open, read } from 'node:fs'
-import { PassThrough, pipeline, Readable, Transform } from 'node:stream'
+import { PassThrough, pipeline, Readable, Stream, Transform } from 'node:stream'
 import { pipeline as pipeAll } from 'node:stream/promises'
 import { createGzip } from 'node:zlib'
 import type { FastifyRequest } from 'fastify'
@@ -226,6 +226,36 @@ const abandoned = (title: string, after: string, make: MakePayload): Ending => (
 })
 
 export const nodeSources: Ending[] = [
+  {
+    title: 'A callback handler pipes into the raw response',
+    after: STREAM,
+    routes: handler((probe) => (request, reply) => {
+      nodeStream(() => probe.outlast(request)).pipe(reply.raw)
+    }),
+    client: leave({}, /first/)
+  },
+  abandoned('A handler pipes into the raw response, and returns `reply`', STREAM, (probe, request, reply) => {
+    nodeStream(() => probe.outlast(request)).pipe(reply.raw)
+    return reply
+  }),
+  abandoned('A source that a failing transform destroys in a read', STREAM, (probe, request) => {
+    const failing = new PassThrough()
+    probe.arrived.then(turns).then(() => failing.destroy(new Error('on purpose')))
+    return pipeline(
+      nodeStream(() => probe.outlast(request).then(() => probe.useLate(request))),
+      failing,
+      () => {}
+    )
+  }),
+  abandoned('A transform in its `flush`', STREAM, (probe, request) =>
+    Readable.from(['first']).pipe(
+      new PassThrough({
+        flush: (callback) => {
+          probe.outlast(request).then(() => callback())
+        }
+      })
+    )
+  ),
   abandoned('A generator, which cleans up', STREAM, (probe, request) => Readable.from(generator(probe, request))),
   abandoned('A generator that throws', STREAM, (probe, request) =>
     Readable.from(
@@ -408,6 +438,26 @@ export const nodeSources: Ending[] = [
 ]
 
 export const webSources: Ending[] = [
+  {
+    ...abandoned('A web stream of another make', GRACE, (probe, request) =>
+      foreign(webStream(() => probe.outlast(request)))
+    ),
+    needsLatest: true
+  },
+  abandoned(
+    'A producer that is begun in `start`, and is refused a chunk',
+    STREAM,
+    (probe, request) =>
+      new ReadableStream({
+        start (controller) {
+          controller.enqueue(first)
+          probe
+            .outlast(request)
+            .then(() => controller.enqueue(first))
+            .catch(() => {})
+        }
+      })
+  ),
   abandoned(
     'A pull whose chunk is refused, and which then cleans up',
     STREAM,
@@ -493,4 +543,69 @@ export const webSources: Ending[] = [
   abandoned('A `TransformStream`', GRACE, (probe, request) =>
     webStream(() => probe.outlast(request)).pipeThrough(new TransformStream())
   )
+]
+
+const ticks = (probe: Probe, request: FastifyRequest, controller) =>
+  probe.work(request).then(() => {
+    controller.enqueue(Buffer.from('a'))
+    controller.close()
+  })
+
+/** A web stream of another make, whose insides we cannot read. */
+function foreign (stream: ReadableStream) {
+  return { getReader: () => stream.getReader() }
+}
+
+const wholePayloads: Record<string, MakePayload> = {
+  'A `Response` of a text': () => new Response('text'),
+  'A `Blob`': () => new Blob(['text']).stream(),
+  'A byte stream with a producer of its own': (probe, request) =>
+    new ReadableStream({
+      type: 'bytes',
+      start (controller) {
+        probe.work(request).then(() => controller.close())
+      }
+    }),
+  'A `TransformStream`': (probe, request) =>
+    new ReadableStream({ start: (controller) => ticks(probe, request, controller) }).pipeThrough(
+      new TransformStream()
+    ),
+  '`Readable.toWeb`': (probe, request) => Readable.toWeb(nodeStream(() => probe.work(request))),
+  '`Readable.fromWeb`': (probe, request) => Readable.fromWeb(webStream(() => probe.work(request)) as never),
+  'A `PassThrough`': (probe, request) => {
+    const stream = new PassThrough()
+    probe.work(request).then(() => stream.end('a'))
+    return stream
+  },
+  'A stream of the oldest style': (probe, request) => {
+    const stream = new Stream()
+    probe.work(request).then(() => stream.emit('end'))
+    return Object.assign(stream, { readable: true })
+  }
+}
+
+export const wholeStreams: Ending[] = [
+  ...Object.entries(wholePayloads).map(([title, make]) => ({
+    title,
+    after: RESPONSE,
+    routes: handler((probe) => async (request, reply) => make(probe, request, reply)),
+    client: expect(200)
+  })),
+  {
+    title: 'A web stream of another make',
+    after: RESPONSE,
+    needsLatest: true,
+    routes: handler((probe) => async (request) => foreign(webStream(() => probe.work(request)))),
+    client: expect(200)
+  },
+  {
+    title: 'A web stream that an `onSend` hook drops unread',
+    after: STREAM,
+    routes: route((probe) => ({
+      handler: async (request) =>
+        new ReadableStream({ pull: (controller) => probe.outlast(request).then(() => controller.enqueue(first)) }),
+      onSend: async () => 'replaced'
+    })),
+    client: expect(200)
+  }
 ]

@@ -3,7 +3,7 @@ import { ReadStream } from 'node:fs'
 import { IncomingMessage } from 'node:http'
 import { Readable } from 'node:stream'
 import { ReadableStream } from 'node:stream/web'
-import { isSameCode } from './source.js'
+import { fingerprintOf } from './source.js'
 
 /**
  * - `io`: a file, a socket or an HTTP body. Its reads run no code of the application.
@@ -14,14 +14,16 @@ import { isSameCode } from './source.js'
  */
 export type NodeKind = 'io' | 'iterator' | 'web adapter' | 'transform' | 'custom'
 
-let samples: { iterator: unknown, webAdapter: unknown } | undefined
+let kindsByRead: Map<string, NodeKind> | undefined
 
 export function kindOf (stream: Readable): NodeKind {
   if (typeof Reflect.get(stream, '_transform') === 'function') return 'transform'
   if (isIo(stream)) return 'io'
-  samples ??= { iterator: Readable.from([])._read, webAdapter: Readable.fromWeb(new ReadableStream())._read }
-  if (isSameCode(stream._read, samples.iterator)) return 'iterator'
-  return isSameCode(stream._read, samples.webAdapter) ? 'web adapter' : 'custom'
+  kindsByRead ??= new Map([
+    [fingerprintOf(Readable.from([])._read), 'iterator'],
+    [fingerprintOf(Readable.fromWeb(new ReadableStream())._read), 'web adapter']
+  ])
+  return kindsByRead.get(fingerprintOf(stream._read)) ?? 'custom'
 }
 
 // By name, since undici is not ours to import, and Node does not export its HTTP/2 streams.

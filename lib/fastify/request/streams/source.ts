@@ -9,7 +9,7 @@ export interface StreamListener {
   onStreamChange (): void
 }
 
-/** Whether two functions were made by the same piece of Node's code, which is all that marks its adapters. */
-export function isSameCode (fn: unknown, sample: unknown): boolean {
-  return typeof fn === 'function' && typeof sample === 'function' && String(fn) === String(sample)
+/** Equal for all functions that one piece of Node's code makes, which is the only mark that its adapters bear. */
+export function fingerprintOf (fn: unknown): string {
+  return typeof fn === 'function' ? String(fn) : ''
 }

@@ -2,7 +2,7 @@
 import { finished, type Readable } from 'node:stream'
 import { ReadableStream as NodeReadableStream } from 'node:stream/web'
 import { readHidden } from '../../internals/symbols.js'
-import { isSameCode, type Source, type StreamListener } from './source.js'
+import { fingerprintOf, type Source, type StreamListener } from './source.js'
 
 type Algorithm = (argument: unknown) => unknown
 
@@ -40,17 +40,26 @@ function readInside (stream: object): [StreamState, ControllerState] | undefined
  */
 type WebKind = 'pull' | 'iterator' | 'push'
 
-let samples: { pull: unknown, iterator: unknown } | undefined
+let kindsByPull: Map<string, WebKind> | undefined
 
-function kindOf ({ pullAlgorithm }: ControllerState): WebKind {
-  const pullOf = (stream: object | undefined): unknown => stream && readInside(stream)?.[1].pullAlgorithm
-  samples ??= { pull: pullOf(new NodeReadableStream({ pull () {} })), iterator: pullOf(NodeReadableStream.from?.([])) }
-  if (isSameCode(pullAlgorithm, samples.pull)) return 'pull'
-  return isSameCode(pullAlgorithm, samples.iterator) ? 'iterator' : 'push'
+function kindOf (stream: object): WebKind {
+  // `ReadableStream.from` came with Node 20.6. A later entry wins, so no pull at all stays `push`.
+  kindsByPull ??= new Map([
+    [pullOf(NodeReadableStream.from?.([]) ?? {}), 'iterator'],
+    [pullOf(new NodeReadableStream({ pull () {} })), 'pull'],
+    ['', 'push']
+  ])
+  return kindsByPull.get(pullOf(stream)) ?? 'push'
+}
+
+function pullOf (stream: object): string {
+  return fingerprintOf(readInside(stream)?.[1].pullAlgorithm)
 }
 
 class WebSource implements Source {
   private kind: WebKind
+  /** Node's own pulls, as of a `TransformStream`, run no code of the application, and may never settle. */
+  private readonly hasOwnPull: boolean
   /** The calls of `pull` and `cancel` that have started since we came, and have not settled. */
   private pendingCalls = 0
   /** Whether the `start` or `pull` that was under way when we came may still be. */
@@ -67,9 +76,11 @@ class WebSource implements Source {
     private readonly state: ControllerState,
     private readonly listener: StreamListener
   ) {
-    this.kind = kindOf(state)
-    this.isInEarlierCall = !state.started || state.pulling
-    this.watchAlgorithms()
+    this.kind = kindOf(stream)
+    this.hasOwnPull = this.kind !== 'push'
+    this.isInEarlierCall = this.isInCall()
+    if (this.hasOwnPull) this.watchPulls()
+    this.watchCancel()
     this.watchController()
     finished(stream as unknown as Readable, () => listener.onStreamChange())
   }
@@ -78,17 +89,19 @@ class WebSource implements Source {
     const { state, streamState } = this
     if (this.pendingCalls > 0) return true
     if (streamState.state === 'errored') return false
-    if (this.isInEarlierCall && (!state.started || state.pulling)) return true
+    if (this.isInEarlierCall && this.isInCall()) return true
     if (state.closeRequested || this.wasRefused) return false
     if (streamState.state === 'readable') return this.stream.locked || this.kind === 'push'
-    return this.kind === 'push'
+    return this.isCancelled && this.kind === 'push'
   }
 
-  private watchAlgorithms (): void {
-    const { state } = this
-    const { pullAlgorithm: pull, cancelAlgorithm: cancel } = state
-    if (pull === undefined || cancel === undefined) return
+  private isInCall (): boolean {
+    return !this.state.started || (this.hasOwnPull && this.state.pulling)
+  }
 
+  private watchPulls (): void {
+    const { state } = this
+    const pull = state.pullAlgorithm as Algorithm
     state.pullAlgorithm = (controller) => {
       this.isInEarlierCall = false
       this.hasGivenChunk = false
@@ -97,6 +110,12 @@ class WebSource implements Source {
         if (this.kind === 'pull' && !this.hasGivenChunk && !this.isCancelled) this.kind = 'push'
       })
     }
+  }
+
+  private watchCancel (): void {
+    const { state } = this
+    const cancel = state.cancelAlgorithm
+    if (cancel === undefined) return
     state.cancelAlgorithm = (reason) => {
       this.isCancelled = true
       if (this.isInEarlierCall) this.noticeEarlierCallEnd()
@@ -130,9 +149,8 @@ class WebSource implements Source {
   }
 
   private noteProducer (givesChunk: boolean): void {
-    const { started, pulling } = this.state
     this.hasGivenChunk = true
-    if (givesChunk && started && !pulling) this.kind = 'push'
+    if (givesChunk && !this.isInCall()) this.kind = 'push'
     this.wasRefused ||= this.isCancelled
     this.listener.onStreamChange()
   }
