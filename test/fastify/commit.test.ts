@@ -1,4 +1,5 @@
 /** Commit comes before the answer, and only on proven success. All else rolls back. */
+import { createReadStream } from 'node:fs'
 import { Readable } from 'node:stream'
 import { setTimeout } from 'node:timers/promises'
 import { injected } from 'fastify-injector'
@@ -552,6 +553,29 @@ for (const { name, Fastify } of versions.filter(({ isLatest }) => isLatest)) {
     t.strictSame([await outcome(), warnedKeys()], [['handler', ...ROLLED_BACK], []])
   })
 
+  t.test(
+    `a timeout is answered through async hooks, whatever status the handler sets meanwhile, on ${name}`,
+    async (t) => {
+      const { app, ask, outcome } = createBank(Fastify, { fastify })
+      t.teardown(() => app.close())
+      const answering = deferred()
+      app.addHook('onSend', async () => {
+        answering.resolve()
+        await turns()
+      })
+      app.get(
+        '/',
+        handling(async (_request, reply) => {
+          await answering
+          reply.code(201)
+          return 'late'
+        })
+      )
+      t.match(await ask(), { status: 503 })
+      t.strictSame(await outcome(), ROLLED_BACK)
+    }
+  )
+
   t.test(`a handler that overtakes the error handler of its timeout claims no success, on ${name}`, async (t) => {
     const { app, probe, ask, outcome } = createBank(Fastify, { fastify })
     t.teardown(() => app.close())
@@ -627,4 +651,28 @@ testEachFastify(t, 'on a Fastify whose routes cannot be read, a request that com
   )
   t.match(await ask(), { status: 500, text: /DI_INVALID_BINDING.*cannot commit before the reply/ })
   t.strictSame(await outcome(), ROLLED_BACK)
+})
+
+testEachFastify(t, 'a status that is set during the commit does not reach the client', async (t, Fastify) => {
+  const { app, ask, outcome } = createBank(Fastify)
+  app.get(
+    '/',
+    handling(async (_request, reply) => {
+      reply.code(201).send('made')
+      reply.code(500).send('failed')
+    })
+  )
+  t.match(await ask(), { status: 201, text: /made$/ })
+  t.strictSame(await outcome(), COMMITTED)
+})
+
+testEachFastify(t, 'a stream that fails during the commit reaches the error handler', async (t, Fastify) => {
+  const failed = deferred()
+  const { app, ask, outcome } = createBank(Fastify, { commitWaitsFor: () => failed })
+  app.get(
+    '/',
+    handling(async () => createReadStream(`${__filename}.missing`).on('close', () => failed.resolve()))
+  )
+  t.match(await ask(), { status: 500, text: /ENOENT/ })
+  t.strictSame(await outcome(), COMMITTED)
 })

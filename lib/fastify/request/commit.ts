@@ -4,8 +4,7 @@ import type { RequestScope } from '../../runtime/host.js'
 import { cannotCommit, logLostCommit } from './log.js'
 import { resetReply } from './reset-reply.js'
 import { roles } from './roles.js'
-import { isWritten, maskSent } from './sent-mask.js'
-import { isResponse } from './streams/index.js'
+import { isNodeStream, isResponse } from './streams/index.js'
 import type { RequestTracker } from './tracker.js'
 import { assertValidHeaders, isWritable } from './writable-reply.js'
 
@@ -32,22 +31,22 @@ export class Commit {
     return tracker.route.isWrapped ? payload : cannotCommit(tracker.request.server.version)
   }
 
-  /** From here until the reply is written, Fastify must start nothing more, although the commit makes that wait. */
-  noteAnswer (): void {
-    if (isWritten(this.reply)) return
-    maskSent(this.reply)
-    this.tracker.route.stopHandlerTimeout(this.tracker.request)
-  }
-
   /** Commits if the reply that is about to be written is a success. A failure goes to the error handler. */
   beforeFirstByte (payload: unknown, done: Done): void {
     const { tracker, reply } = this
     const status = isResponse(payload) ? payload.status : reply.statusCode
+    // A handler that has timed out may still set its status, on the error handler's reply.
+    if (tracker.hasTimedOut && status > 200 && status < 300) reply.code(503)
     if (tracker.errors > 0 || status >= 400 || !isWritable(reply, status, payload)) return done()
     assertValidHeaders(reply)
 
-    this.noteAnswer()
+    tracker.markAnswered()
+    // Fastify listens to a stream only after the commit, and finds the error then. Unheard, it would end the process.
+    if (isNodeStream(payload)) payload.on('error', () => {})
+    const { statusCode } = reply
     this.run(() => {
+      // Code that has run meanwhile cannot change what the client is told of the commit.
+      reply.raw.statusCode = statusCode
       try {
         done()
       } catch (error) {

@@ -1,7 +1,6 @@
 /** Takes back a success whose commit has failed. Fastify would leave its status and headers on the error's reply. */
-import type { Readable } from 'node:stream'
 import type { FastifyReply } from 'fastify'
-import { isResponse, isStreamed } from './streams/index.js'
+import { isNodeStream, isResponse, isStreamed } from './streams/index.js'
 import type { RequestTracker } from './tracker.js'
 
 export type Headers = ReturnType<FastifyReply['getHeaders']>
@@ -28,12 +27,7 @@ export function resetReply (tracker: RequestTracker, payload: unknown): void {
 }
 
 function discard (payload: unknown): void {
-  if (isResponse(payload)) return discard(payload.body)
-  if (!isStreamed(payload)) return
-  if ('pipe' in payload) {
-    // A stream may report an error when it is destroyed before its end, and no one else listens.
-    (payload as Readable).on('error', () => {}).destroy?.()
-  } else {
-    (payload as ReadableStream).cancel().catch(() => {})
-  }
+  if (isResponse(payload)) discard(payload.body)
+  else if (isNodeStream(payload)) payload.on('error', () => {}).destroy?.()
+  else if (isStreamed(payload)) (payload as ReadableStream).cancel().catch(() => {})
 }

@@ -35,7 +35,7 @@ function send (this: FastifyReply, given?: unknown): FastifyReply {
       ? tracker.call(replySend as Callable, this, count, payload)
       : tracker.call(Reflect.apply, undefined, 3, replySend, this, Array.of(...arguments))
     // A send that has led to an error handler is no answer yet.
-    if (tracker.errors === errors) tracker.commit?.noteAnswer()
+    if (tracker.commit !== undefined && tracker.errors === errors) tracker.markAnswered()
     return result as FastifyReply
   } finally {
     tracker.leave()

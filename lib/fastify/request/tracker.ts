@@ -15,7 +15,7 @@ import { EndWatcher } from './end-watcher.js'
 import { invoke, type Callable } from './invoke.js'
 import { copyHeaders, type Headers } from './reset-reply.js'
 import { roles, type Phase, type Role } from './roles.js'
-import { unmaskSent, withSentMask } from './sent-mask.js'
+import { isWritten, maskSent, unmaskSent, withSentMask } from './sent-mask.js'
 import { isStreamed } from './streams/index.js'
 import type { Thenable } from './thenable.js'
 import { hasOurSend } from './track-reply.js'
@@ -224,6 +224,15 @@ export class RequestTracker implements RequestLifetime {
     this.activity.noteSend(isTimeout, isLate)
   }
 
+  /** From here until the reply is written, Fastify must start nothing more, although we make the writing wait. */
+  markAnswered (): void {
+    const reply = this.reply as FastifyReply
+    // After a timeout Fastify guards the reply itself, and would drop one that counts as sent.
+    if (this.hasTimedOut || isWritten(reply)) return
+    maskSent(reply)
+    this.route.stopHandlerTimeout(this.request)
+  }
+
   /** A stream runs the application's code as it is read, and a read can outlast the response. */
   trackPayload (payload: unknown): void {
     if (!isStreamed(payload) || payload === this.request.raw) return
@@ -253,7 +262,7 @@ export class RequestTracker implements RequestLifetime {
     this.commit = new Commit(this)
     this.route.expectCommit()
     if (this.phase !== 'handling') this.keepHeaders()
-    if (!this.needsAnswer) this.commit.noteAnswer()
+    if (!this.needsAnswer) this.markAnswered()
   }
 
   isOver (): boolean {

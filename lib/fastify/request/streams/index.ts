@@ -15,6 +15,10 @@ export function isStreamed (payload: unknown): payload is object {
   return typeof pipe === 'function' || typeof getReader === 'function' || isResponse(payload)
 }
 
+export function isNodeStream (payload: unknown): payload is Readable {
+  return isStreamed(payload) && typeof (payload as Payload).pipe === 'function'
+}
+
 export function isResponse (payload: unknown): payload is Response {
   return typeof payload === 'object' && (payload as Payload | null)?.[Symbol.toStringTag] === 'Response'
 }
