@@ -5,12 +5,24 @@
 import type {
   ContextConfigDefault, FastifyBaseLogger, FastifyError, FastifyInstance, FastifyReply, FastifyRequest, FastifySchema,
   FastifyTypeProvider, FastifyTypeProviderDefault, RawReplyDefaultExpression, RawRequestDefaultExpression,
-  RawServerBase, RawServerDefault, RouteGenericInterface, RouteHandlerMethod
+  RawServerBase, RawServerDefault, RouteGenericInterface, RouteHandlerMethod, RouteShorthandOptions
 } from 'fastify'
 import { captureSource } from '../../errors/source.js'
 import type { CheckedList, Dependency, ResolvedList } from '../../keys/dependency.js'
 import { createEntryPoint } from './create.js'
 
+/**
+ * Adds nothing to the type that it is intersected with, but lets the compiler infer type arguments from an expected
+ * type of the shape `Expected`. The compiler infers into both branches of a condition that is still open, and any
+ * type parameter keeps this one open until then.
+ */
+type AlsoInferredFrom<AnyParameter, Expected> = [AnyParameter] extends [never] ? Expected : unknown
+
+/**
+ * Write `injected(deps, handler)`. This signature cannot be called. It is here because the compiler infers a route's
+ * schema before its handler only if some generic signature returns a bare function type, which the next one does not.
+ */
+export function injected<Result> (this: never): () => Result
 /**
  * A route handler that gets its dependencies after `request` and `reply`. Async ones are awaited side by side, and
  * the list is checked at `ready`, so a route with wrong wiring does not boot.
@@ -39,8 +51,12 @@ export function injected<
   >>
 ): RouteHandlerMethod<
   RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger
->
-export function injected (deps: unknown, handler: unknown): unknown {
+  // With @fastify/websocket, `app.get<Route>(path, handler)` first tries the handler as options, and the function's
+  // parameters keep the types of that first try.
+> & AlsoInferredFrom<RawServer, RouteShorthandOptions<
+  RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger
+>>
+export function injected (deps?: unknown, handler?: unknown): unknown {
   return createEntryPoint('injected', deps, handler, captureSource(injected))
 }
 
