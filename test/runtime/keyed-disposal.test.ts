@@ -165,14 +165,15 @@ t.test('a failed construction', async (t) => {
           .onDispose(parts.told('Slow'))
         binder.bind(Part).toAsyncFactory([Pool], fail).in('transient')
         caching(Slow, Part)(binder, parts)
-      }
+      },
+      disposing: { Slow: () => turns().then(() => steps.push('Slow done')) }
     })
     t.equal(await rejection(request('a', Cache)), failure)
     injector.evict(perTenant, 'a')
     await turns()
     gate.resolve()
-    await turns()
-    t.strictSame(steps, ['Slow', 'Pool a1'])
+    await injector.whenIdle()
+    t.strictSame(steps, ['Slow', 'Slow done', 'Pool a1'])
   })
 })
 

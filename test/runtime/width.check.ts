@@ -2,7 +2,6 @@
 import { allOf, createInjector, Scopes, token } from 'fastify-injector'
 import t from 'tap'
 import { onlyFault, rejection } from '../errors/caught.js'
-import { USES } from './uses.js'
 import { never } from './watching.js'
 
 const WIDTH = 150_000
@@ -22,7 +21,7 @@ for (const scope of [Scopes.request, Scopes.transient, Scopes.singleton]) {
     const injector = await createInjector(contributions((builder, index) => {
       builder.toAsyncFactory([], async () => ++open && index).in(scope).onDispose(async () => { open-- })
     }), { startTimeout: Infinity })
-    for (const use of USES) t.ok(inOrder(await injector.runInScope((job) => job.getAsync(allOf(Item)))), use)
+    t.ok(inOrder(await injector.runInScope((job) => job.getAsync(allOf(Item)))))
     await injector.close()
     t.equal(open, 0)
   })

@@ -38,7 +38,7 @@ export function awaitStart (plan: Plan, context: Context, promise: unknown, give
   const entry = { node: plan.node, giveUp }
   starting.add(entry)
   // A factory may use the objects of its id, even when no request waits for it any more.
-  const letGo = context.home?.keepOpen()
+  const letGo = context.home?.keepOpen(context)
   const pending = new Pending()
   const after = (settle: (outcome: unknown) => void) => (outcome: unknown): void => {
     starting.delete(entry)

@@ -55,20 +55,26 @@ export class Home {
 
   failConstruction (context: Context, plan: Plan): void {
     this.cellOf(plan).reset()
-    const outcome = context.openDisposables().closeNow()
+    const outcome = context.openDisposables().close()
     logOutcome(context.log, outcome)
     // Its transients may use the id's objects until they have been disposed.
-    if (isAsync(outcome)) void outcome.then(this.keepOpen())
+    if (isAsync(outcome)) void outcome.then(this.keepOpen(this.caller))
     this.id?.release()
   }
 
-  /** Keeps its id from being disposed, and `whenIdle` from resolving, until the function that it gives is called. */
-  keepOpen (): () => void {
+  /**
+   * Counts work that may use an id's objects, as a request is counted, until the function that it gives is called.
+   * If the work is part of a construction that fails meanwhile, that construction's transients are kept for it too.
+   */
+  keepOpen (context: Context): () => void {
     const { id, container: { openScopes } } = this
     if (id === undefined) return ignore
+    const construction = context.kind === 'shared' ? context.openDisposables() : undefined
+    construction?.hold()
     id.retain()
     openScopes.retain()
     return () => {
+      construction?.endHold()
       id.release()
       openScopes.release()
     }
