@@ -1,12 +1,23 @@
 /** Turns a scenario's services into real classes and factories, which tell a journal of all that happens to them. */
 import {
-  ABORT_SIGNAL, allOf, assisted, customScope, factoryOf, forward, Injector, LOGGER, mapOf, named, optional, provider, REQUEST, STAGE, token
+  ABORT_SIGNAL, allOf, assisted, customScope, factoryOf, forward, Injector, keyedScope, LOGGER, mapOf, named, optional,
+  provider, REQUEST, STAGE, task, token
 } from 'fastify-injector'
 import type { Journal } from './journal.js'
-import type { Need, Service } from './scenario.js'
+import type { Need, Scenario, Service } from './scenario.js'
 
 const Unbound = token('Unbound')
+const User = token<any>('User')
+const Account = token<string>('Account')
+export const TenantId = token<string>('TenantId')
 const forEver = customScope('for ever')
+export const perTenant = keyedScope('tenant', TenantId, { maxIds: 2 })
+const SCOPES = { custom: forEver, keyed: perTenant }
+
+async function afterTicks<T> (ticks: number, then: () => T): Promise<T> {
+  for (let tick = 0; tick < ticks; tick++) await null
+  return then()
+}
 
 export function isOccasion (occasions: number | undefined, count: number): boolean {
   return ((occasions ?? 0) >> (count % 7) & 1) === 1
@@ -14,13 +25,18 @@ export function isOccasion (occasions: number | undefined, count: number): boole
 
 export class Application {
   readonly keys
+  readonly seeds
   /** A scenario's mischief begins after the boot, which it would otherwise often fail. */
   hasBooted = false
+  /** The request injectors, which are the only ones that a service may close. */
+  readonly scopes = new WeakSet<object>()
   readonly #assisted
   #meddling = 0
 
-  constructor (private readonly services: Service[], private readonly journal: Journal) {
+  constructor (private readonly scenario: Scenario, private readonly journal: Journal) {
+    const { services } = scenario
     this.keys = services.map(({ name }, index) => token(index % 2 === 0 ? name : `${name}${index}`))
+    this.seeds = [...this.keys.filter((_, index) => services[index].kind === 'seed'), REQUEST]
     this.#assisted = this.keys.map((key, index) => class Assisted {
       static inject = [assisted(), key]
       constructor (...values) { journal.made(`assisted ${index}`, this, values) }
@@ -33,6 +49,9 @@ export class Application {
       itself: key,
       optional: optional(key),
       provider: provider(key),
+      task: task([key], (_input, value) => this.journal.tell('task ran', value), {
+        seed: (scope) => this.seeds.forEach((seed) => scope.seed(seed, 'seeded by a task'))
+      }),
       forward: forward(() => key),
       allOf: allOf(named(key, 'list')),
       mapOf: mapOf(named(key, 'list')),
@@ -41,7 +60,9 @@ export class Application {
       injector: Injector,
       logger: LOGGER,
       request: REQUEST,
-      signal: ABORT_SIGNAL
+      signal: ABORT_SIGNAL,
+      id: TenantId,
+      user: User
     }[as]
   }
 
@@ -50,15 +71,22 @@ export class Application {
       let kept
       return () => (kept ??= { value: create() }).value
     })
-    for (const [index, service] of this.services.entries()) {
+    this.#bindId(binder)
+    for (const [index, service] of this.scenario.services.entries()) {
       const key = this.keys[index]
       const { kind, scope, disposal } = service
       const lifetime = this.#bind(binder, index, service)
-      if (kind !== 'value' && kind !== 'seed') lifetime.in(scope === 'custom' ? forEver : scope)
+      if (kind !== 'value' && kind !== 'seed') lifetime.in(SCOPES[scope] ?? scope)
       if (kind !== 'link' && scope !== 'custom' && (disposal === 'onDispose' || disposal === 'failing')) {
         lifetime.onDispose((value) => {
           this.journal.disposed(value)
           if (disposal === 'failing') throw this.journal.error()
+        })
+      }
+      if (service.commit !== 'none') {
+        lifetime.onRollback((value) => this.journal.tell('rolled back', value)).onCommit((value) => {
+          this.journal.tell('committed', value)
+          if (service.commit === 'fails') throw this.journal.error()
         })
       }
       if (service.decorated) binder.decorate(key, [], (inner) => this.journal.made(`decorator ${index}`, {}, [inner]))
@@ -67,10 +95,19 @@ export class Application {
     }
   }
 
+  #bindId (binder): void {
+    const { id, user } = this.scenario
+    let count = 0
+    const derive = (from) => this.journal.made('id', `tenant ${count++ % 3}`, [from])
+    binder.bind(User)[user]([], () => this.journal.made('user', {}, [])).in('request')
+    if (id === 'link') binder.bind(TenantId).to(Account)
+    binder.bind(id === 'link' ? Account : TenantId)[id === 'link' ? 'toFactory' : id]([User], derive).in('request')
+  }
+
   #bind (binder, index: number, service: Service) {
     const builder = binder.bind(this.keys[index])
     const needs = service.needs.map((need) => this.dependencyOf(need))
-    const tools = service.meddles === undefined ? [] : [Injector, provider(this.keys[service.meddles.service % this.keys.length])]
+    const tools = service.meddles === undefined ? [] : [Injector, provider(this.#keyAt(service.meddles.service))]
     const behave = this.#behaviourOf(index, service)
     const create = (...values) => {
       const { object } = behave({}, values)
@@ -82,11 +119,15 @@ export class Application {
     }
 
     switch (service.kind) {
-      case 'value': return builder.toValue(service.gives === 'undefined' ? undefined : this.journal.made(`value ${index}`, {}, []))
+      case 'value':
+        return builder.toValue(service.gives === 'undefined' ? undefined : this.journal.made(`value ${index}`, {}, []))
       case 'seed': return builder.toSeed()
       case 'link': return builder.to(needs[0])
       case 'factory': return builder.toFactory([...tools, ...needs], create)
-      case 'async': return builder.toAsyncFactory([...tools, ...needs], async (...values) => { await null; return create(...values) })
+      case 'async': return builder.toAsyncFactory([...tools, ...needs], (...values) => {
+        this.journal.calledAsync(index, values)
+        return service.ticks === 0 ? create(...values) : afterTicks(service.ticks, () => create(...values))
+      })
       case 'provided': return builder.toProvider(class Provider {
         static inject = [...tools, ...needs]
         declare get: () => unknown
@@ -99,7 +140,8 @@ export class Application {
       case 'class': {
         const members = needs.splice(Math.max(0, needs.length - (service.members ?? 0)))
         const type = this.#classOf(service, behave, members)
-        if (service.intercepted) binder.intercept((other, method) => other === type && method === 'work', [STAGE], (call) => call.proceed())
+        const isWork = (other, method) => other === type && method === 'work'
+        if (service.intercepted) binder.intercept(isWork, [STAGE], (call) => call.proceed())
         return builder.toClass(type, [...tools, ...needs])
       }
     }
@@ -115,7 +157,9 @@ export class Application {
 
       constructor (...values) {
         this.#count = behave(this, values).count
-        if (service.disposal === 'field' || (service.disposal === 'field at times' && this.#count % 3 === 2)) this[Symbol.dispose] = () => journal.disposed(this)
+        const { disposal } = service
+        const hasField = disposal === 'field' || (disposal === 'field at times' && this.#count % 3 === 2)
+        if (hasField) this[Symbol.dispose] = () => journal.disposed(this)
       }
 
       fill (...values) {
@@ -126,7 +170,9 @@ export class Application {
       work () {}
     }
     if (service.disposal === 'dispose') Built.prototype[Symbol.dispose] = function () { journal.disposed(this) }
-    if (service.disposal === 'asyncDispose') Built.prototype[Symbol.asyncDispose] = async function () { await null; journal.disposed(this) }
+    if (service.disposal === 'asyncDispose') {
+      Built.prototype[Symbol.asyncDispose] = function () { return afterTicks(1, () => journal.disposed(this)) }
+    }
     return Object.defineProperty(Built, 'name', { value: service.name })
   }
 
@@ -135,7 +181,8 @@ export class Application {
     return (object, values: unknown[]) => {
       const count = constructions++
       this.journal.made(`${service.kind} ${index}`, object, values)
-      if (this.hasBooted && this.#meddling < 2 && isOccasion(service.meddles?.on, count)) this.#meddle(service.meddles, values)
+      const mayMeddle = this.hasBooted && this.#meddling < 2
+      if (mayMeddle && isOccasion(service.meddles?.on, count)) this.#meddle(service.meddles, values)
       if (service.throws?.inMember === false || service.kind !== 'class') this.#fail(service, count)
       return { object, count }
     }
@@ -147,17 +194,21 @@ export class Application {
     throw thrown
   }
 
+  #keyAt (index: number) {
+    return this.keys[index % this.keys.length]
+  }
+
   #meddle ({ how, service }: Service['meddles'], [injector, lazy]: any[]): void {
-    const key = this.keys[service % this.keys.length]
     if (this.journal.isLong) return
+    const failed = (error) => this.journal.failed(error)
     this.#meddling++
     try {
-      if (how === 'seed') injector.seed(this.keys[this.services.findIndex(({ kind }) => kind === 'seed')], 'seeded in mid-construction')
-      else if (how === 'close' && injector.parent !== undefined) injector.close().catch((error) => this.journal.failed(error))
-      else this.journal.tell('meddled', how === 'provider' ? lazy.get() : injector.get(key))
+      if (how === 'seed') injector.seed(this.seeds[0], 'seeded in mid-construction')
+      else if (how === 'close' && this.scopes.has(injector)) injector.close().catch(failed)
+      else this.journal.tell('meddled', how === 'provider' ? lazy.get() : injector.get(this.#keyAt(service)))
     } catch (error) {
       if (how !== 'catching' && how !== 'seed') throw error
-      this.journal.failed(error)
+      failed(error)
     } finally {
       this.#meddling--
     }

@@ -3,12 +3,15 @@ import { DiError } from 'fastify-injector'
 /** Enough for any scenario whose constructors leave the injector alone. */
 const LONG = 5000
 
-/** All that a run shows to the application, as lines that two processes can compare. An object is told by the order in which it was first seen. */
+/**
+ * All that a run shows to the application, as lines that two processes can compare. An object is told by the order in
+ * which it was first seen.
+ */
 export class Journal {
   readonly lines: string[] = []
   readonly #numbers = new Map<unknown, number>()
 
-  constructor (private readonly onMade: () => void) {}
+  constructor (private readonly onBuilding: (event: string) => void) {}
 
   get isLong (): boolean {
     return this.lines.length > LONG
@@ -19,9 +22,14 @@ export class Journal {
   }
 
   made<T> (what: string, object: T, values: unknown[]): T {
-    this.onMade()
+    this.onBuilding('made')
     this.tell(`made ${what}`, object, values)
     return object
+  }
+
+  calledAsync (index: number, values: unknown[]): void {
+    this.onBuilding('called async')
+    this.tell(`called async ${index}`, values)
   }
 
   disposed (value: unknown): void {
@@ -44,7 +52,8 @@ export class Journal {
   #show (value: unknown): string {
     if (Object(value) !== value) return typeof value === 'string' ? JSON.stringify(value) : String(value)
     if (!this.#numbers.has(value)) this.#numbers.set(value, this.#numbers.size)
-    const contents = Array.isArray(value) || value instanceof Map ? `[${[...value].map((item) => this.#show(item)).join(' ')}]` : ''
+    const isList = Array.isArray(value) || value instanceof Map
+    const contents = isList ? `[${[...value as any].map((item) => this.#show(item)).join(' ')}]` : ''
     return `#${this.#numbers.get(value)}${contents}`
   }
 }

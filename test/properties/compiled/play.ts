@@ -1,6 +1,6 @@
-import { createInjector, REQUEST } from 'fastify-injector'
+import { createInjector } from 'fastify-injector'
 import { pino } from 'pino'
-import { Application, isOccasion } from './application.js'
+import { Application, isOccasion, perTenant, TenantId } from './application.js'
 import type { Journal } from './journal.js'
 import type { Scenario } from './scenario.js'
 
@@ -9,12 +9,13 @@ const ROUNDS = 4
 
 export async function play (scenario: Scenario, journal: Journal): Promise<void> {
   const { services, requests, stage, ambient } = scenario
-  const application = new Application(services, journal)
-  const seeds = [...application.keys.filter((_, index) => services[index].kind === 'seed'), REQUEST]
+  const application = new Application(scenario, journal)
+  const { seeds } = application
 
-  // The log alone tells the path of an application's own error. Its level is above debug, at which nothing is compiled.
+  // The log alone tells the path of an application's own error. At the level debug, nothing would be compiled.
   const write = (line: string) => journal.tell('logged', JSON.stringify(JSON.parse(line).di))
-  const logger = scenario.logged ? pino({ level: 'error', serializers: { err: () => undefined } }, { write }) : undefined
+  const serializers = { err: () => undefined }
+  const logger = scenario.logged ? pino({ level: 'warn', serializers }, { write }) : undefined
   const root = await createInjector(application, { stage, ambient, logger })
   const child = await root.createChildInjector([])
   application.hasBooted = true
@@ -33,25 +34,33 @@ export async function play (scenario: Scenario, journal: Journal): Promise<void>
     }
   }
 
-  function use (as: string, value): void {
+  function use (as: string, value): Promise<unknown> | undefined {
     journal.tell('got', value)
     if (as === 'provider') journal.tell('provided', value.get())
     if (as === 'factoryOf') journal.tell('assisted', value('an argument'))
+    return as === 'task' ? attempt(value) : undefined
   }
 
   function ask (scope, { how, as, dependency }) {
     return attempt(() => {
       if (how === 'seed') return scope.seed(seeds[0], journal.made('late seed', {}, []))
-      if (how === 'call') return scope.call([dependency, dependency], (...values) => values.forEach((value) => use(as, value)))
+      if (how === 'commit') return scope.commit()
+      if (how === 'evict') return scope.evict(perTenant, 'tenant 0')
+      if (how === 'call') return scope.call([dependency, dependency], (a, b) => Promise.all([use(as, a), use(as, b)]))
       if (how.startsWith('getAsync')) return scope.getAsync(dependency).then((value) => use(as, value))
-      use(as, how === 'getProvider' ? scope.getProvider(dependency).get() : (how === 'root' ? root : scope).get(dependency))
+      if (how === 'getProvider') return use(as, scope.getProvider(dependency).get())
+      return use(as, (how === 'root' ? root : scope).get(dependency))
     })
   }
 
   async function serve (scope, index: number, round: number): Promise<void> {
+    const { unseeded, toldId } = requests[index]
+    application.scopes.add(scope)
     for (const [position, seed] of seeds.entries()) {
-      if (!isOccasion(requests[index].unseeded, position + round)) scope.seed(seed, (position + round) % 3 === 2 ? undefined : journal.made('seed', {}, []))
+      if (isOccasion(unseeded, position + round)) continue
+      scope.seed(seed, (position + round) % 3 === 2 ? undefined : journal.made('seed', {}, []))
     }
+    if (isOccasion(toldId, round)) scope.seed(TenantId, `tenant ${index % 3}`)
     // Each round starts at another ask, so that a plan meets both a fresh scope and a half-filled one.
     const asks = asked[index].map((_, position, all) => all[(position + round) % all.length])
     const underway = []
