@@ -2,7 +2,7 @@
  * The packed package under its users' tools, each configured as docs/setup.md says. They are installed here and are no
  * dependencies of the project, so this needs the npm registry.
  */
-import { cpSync, rmSync, writeFileSync } from 'node:fs'
+import { cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import t from 'tap'
 import { request } from 'undici'
@@ -37,8 +37,10 @@ const STYLES = [
   { name: 'legacy decorators', options: LEGACY, swcrc: SWC_LEGACY, programs: ['decorated', 'emitted-metadata'] }
 ]
 
+/** The programs lie at the top of the application, and are compiled where they lie. */
 function configure (options: object, files?: string[]): void {
-  app.write('tsconfig.json', { compilerOptions: { ...BASE, ...options }, files })
+  const inPlace = { rootDir: undefined, outDir: undefined }
+  app.write('tsconfig.json', { compilerOptions: { ...BASE, ...inPlace, ...options }, files })
 }
 
 // The manifest loses its scripts because npm 10 would rebuild dist/ while other tests use it.
@@ -60,6 +62,15 @@ t.test('TypeScript 7 checks and compiles each style', slow(), async (t) => {
       rmSync(app.path(file))
     }
   }
+})
+
+t.test('the documented tsconfig.json compiles src/ to dist/, with imports that end in .ts', slow(), async (t) => {
+  mkdirSync(app.path('src'))
+  app.write('src/port.ts', "import { token } from 'fastify-injector'\nexport const Port = token<number>('Port')")
+  app.write('src/server.ts', "import { Port } from './port.ts'\nconsole.log(Port.name)")
+  app.write('tsconfig.json', documented('tsc', 'json')[0])
+  await app.succeed(app.bin('tsc'))
+  t.equal(await app.node('dist/server.js'), 'Port\n')
 })
 
 t.test('TypeScript 7 names the parameter that differs, and compiles a generic wrapper', slow(), async (t) => {
