@@ -225,9 +225,12 @@ export interface Mismatch {
   readonly heldScope: ScopeInWords
   /** What the holder lists, if that is a wrapper and so not a step of the path. */
   readonly asked: string | undefined
+  /** Whether the holder has a hook that only a singleton may have, so that it cannot change its scope. */
+  readonly startsOrStops: boolean
 }
 
-export function scopeMismatch ({ holding, entry, holderScope, heldScope, asked = holding[1].name }: Mismatch): Fault {
+export function scopeMismatch (mismatch: Mismatch): Fault {
+  const { holding, entry, holderScope, heldScope, startsOrStops, asked = holding[1].name } = mismatch
   const holder = holding[0].name
   const held = holding.at(-1)?.name
   const isSingleton = holderScope.kind === 'singleton'
@@ -236,11 +239,14 @@ export function scopeMismatch ({ holding, entry, holderScope, heldScope, asked =
   const kept = holdsRequest ? `one request's ${held}` : `one ${held} of the scope ${heldScope.name}`
   const until = isSingleton ? 'for ever' : `after that ${holdsRequest ? 'request' : 'scope'} has ended`
   const fittingScope = holdsRequest ? 'Scopes.request' : `the scope ${heldScope.name}`
+  const fix = startsOrStops
+    ? `For a timer or a worker, inject task([${asked}], fn). For use during a request, inject provider(${asked}).`
+    : `Bind ${holder} in ${fittingScope}, or inject provider(${asked}).`
   return headedBy('DI_SCOPE_MISMATCH', holding, (at) => [
     `${subject} would keep ${kept} ${until}.`,
     showWithoutSites(holding, at),
     holding[0].source === undefined ? neededBy(entry, at) : '',
-    `Bind ${holder} in ${fittingScope}, or inject provider(${asked}).`
+    fix
   ])
 }
 

@@ -151,10 +151,10 @@ export function idleInRequest (): DiError {
 
 export function notSeeded (path: Path): DiError {
   const name = path.at(-1)
-  const when = name === 'REQUEST' || name === 'REPLY'
-    ? 'In Fastify, add the hook after the plugin. In a script or a job'
-    : 'Before it is needed'
-  const fix = `${when}, call seed(${name}, value) on the request injector, or ask for optional(${name}).`
+  const fix = name === 'REQUEST' || name === 'REPLY'
+    ? 'A job has no HTTP request. Seed a key further up, such as the id of a keyed scope or a user that is bound ' +
+      `with toSeed(), or ask for optional(${name}). In a hook, add the hook after the plugin.`
+    : `Before it is needed, call seed(${name}, value) on the request injector, or ask for optional(${name}).`
   return onPath('DI_NOT_SEEDED', path, `${name} is a seed that this request has not been given`, fix)
 }
 

@@ -2,7 +2,7 @@
 import { EventEmitter } from 'node:events'
 import {
   allOf, assisted, createInjector, currentInjector, customScope, factoryOf, FASTIFY, forward, inject, keyedScope,
-  marker, named, optional, override, privateModule, provider, provides, Scopes, setting, token,
+  marker, named, optional, override, privateModule, provider, provides, REQUEST, Scopes, setting, task, token,
   type InjectorOptions
 } from 'fastify-injector'
 import { Redis } from 'ioredis'
@@ -34,6 +34,8 @@ const seed = (key): Module => (binder) => binder.bind(key).toSeed()
 const perRequest = (key): Module => (binder) => binder.bind(key).toFactory([], () => 'one').in(Scopes.request)
 const slow = (key, scope): Module => (binder) => binder.bind(key).toAsyncFactory([], async () => 1).in(scope)
 const holds = (dependency, scope): Module => (binder) => binder.bind(Goal).toFactory([dependency], Array.of).in(scope)
+const worker = (dependency): Module => (binder) => binder.bind(Goal).toFactory([dependency], Array.of).onStop(() => {})
+const fromRequest = (key, request): Module => (binder) => binder.bind(key).toFactory([request], String).in('request')
 const settings = (...sources): Module => (binder) => binder.bindSettings(...sources)
 const redis: Module = (binder) => binder.bind(Redis).toClass(Redis, [A]).in(Scopes.singleton)
 const sessions: Module = (binder) => binder.bindScope(session, (_key, create) => create)
@@ -188,6 +190,20 @@ const ROWS: Record<string, Row> = {
       }
     }
   },
+  "a worker that holds a request's object": {
+    code: 'DI_SCOPE_MISMATCH',
+    wrong: all(perRequest(A), worker(A)),
+    advice: {
+      'task([A], fn)': {
+        module: all(perRequest(A), worker(task([A], () => {}))),
+        use: (injector) => injector.get(Goal)[0]()
+      },
+      'provider(A)': {
+        module: all(perRequest(A), worker(provider(A))),
+        use: (injector) => injector.runInScope((scope) => scope.get(Goal)[0].get())
+      }
+    }
+  },
   "a singleton that holds a tenant's object": {
     code: 'DI_SCOPE_MISMATCH',
     wrong: all(perRequest(Id), slow(A, perTenant), holds(A, Scopes.singleton)),
@@ -321,6 +337,15 @@ const ROWS: Record<string, Row> = {
     advice: {
       'seed(A, value)': { module: all(seed(A), needs(A)), use: seeding(A) },
       'optional(A)': all(seed(A), needs(optional(A)))
+    }
+  },
+  'a job that needs the HTTP request': {
+    code: 'DI_NOT_SEEDED',
+    wrong: all(fromRequest(Id, REQUEST), holds(Id, perTenant)),
+    advice: {
+      'the id of a keyed scope': { module: all(fromRequest(Id, REQUEST), holds(Id, perTenant)), use: seeding(Id) },
+      'toSeed()': { module: all(seed(A), needs(A)), use: seeding(A) },
+      'optional(REQUEST)': all(fromRequest(Id, optional(REQUEST)), holds(Id, perTenant))
     }
   },
   'seeding a key that is no seed': {

@@ -57,12 +57,14 @@ function findChain (holder: Node, field: 'holds' | 'reaches', isWanted: (scope: 
 function reportMismatch (findings: Findings, chain: readonly Node[]): void {
   const [holder, next] = chain
   const held = chain.at(-1) as Node
+  const { onStart, onReady, onStop } = holder.hooks
   findings.add([subjectOf(holder), 'lifetime'], (paths) => scopeMismatch({
     holding: stepsOf(chain),
     entry: paths.stepsTo(holder),
     holderScope: describeScope(holder.analysis.scope),
     heldScope: describeScope(held.analysis.scope),
-    asked: next.isHidden ? next.wrapper?.name : undefined
+    asked: next.isHidden ? next.wrapper?.name : undefined,
+    startsOrStops: (onStart ?? onReady ?? onStop) !== undefined
   }))
 }
 
