@@ -89,8 +89,11 @@ const rightUses: Record<Place, FaultText> = {
   }
 }
 
-const NOT_A_SOCKET_ROUTE = 'For a WebSocket, give the route { websocket: true }, and declare it once ' +
-  '@fastify/websocket has loaded: await its register(), or put the route in a later plugin.'
+const NOT_A_SOCKET_ROUTE = [
+  'For a WebSocket, give the route { websocket: true }, and declare it once @fastify/websocket has loaded: ' +
+  'await its register(), or put the route in a later plugin.',
+  `Write ${examples.injected} if the route is a plain one.`
+]
 
 export function wrongPlace ({ form, source }: EntryPoint, name: string, place: Place): Fault {
   const { what, fix } = rightUses[place]
@@ -98,13 +101,16 @@ export function wrongPlace ({ form, source }: EntryPoint, name: string, place: P
     code: 'DI_INVALID_BINDING',
     lines: (at) => [
       `${name}${at(source)} uses ${form}(), which cannot serve as ${what}.`,
-      fix,
-      form === 'injected.websocket' && place === 'handler' ? NOT_A_SOCKET_ROUTE : ''
+      ...(form === 'injected.websocket' && place === 'handler' ? NOT_A_SOCKET_ROUTE : [fix])
     ]
   }
 }
 
-export function stalledHook ({ source }: EntryPoint): string {
+export function stalledHook ({ form, source }: EntryPoint): string {
+  if (form !== 'injected') {
+    return `${form}() (${source}) has returned a reply that is not sent, so the request waits until it is. ` +
+      'To go on, put braces around the body. If the hook does answer later, make it async to silence this.'
+  }
   return `injected() (${source}) is used as a hook and has returned no promise, so the request waits for a reply. ` +
     'Write injected.hook(), or injected.payloadHook() for a hook with a payload: they go on by themselves.'
 }

@@ -65,19 +65,22 @@ function callHandlerLater (
   })
 }
 
-/** The application's own hook may call this one without `done`, and then awaits what it returns. */
+/** The application's own hook may call this one without `done`, and then awaits or returns its promise. */
 export function createHook (entry: EntryPoint, isDirect = false): Function {
   return function (this: unknown, request: FastifyRequest, reply: FastifyReply, done?: Done): unknown {
     const tracker = trackerOf(request)
     if (tracker === undefined || arguments.length > 3) throw refuseCall(entry, arguments)
 
     const answers = reply.sent ? NOT_A_GUARD : countAnswers(tracker, request)
+    // This hook may run ahead of the plugin's own, and its list has been checked on the promise of a REPLY.
+    tracker.seedReply()
     const services = resolve(entry, tracker, this, request)
     if (!Array.isArray(services)) return handOver(callHookLater(entry, this, reply, answers, services), isDirect)
 
     const result = entry.fn.call(this, request, reply, ...services)
-    if (!isThenable(result) && !hasAnswered(tracker, request, answers)) return done?.()
-    return handOver(endHook(reply, answers, result), isDirect)
+    const mustWait = isThenable(result) || hasAnswered(tracker, request, answers)
+    if (mustWait) return handOver(endHook(entry, reply, answers, result), isDirect)
+    return done === undefined ? Promise.resolve() : done()
   }
 }
 
@@ -90,12 +93,16 @@ export function createPayloadHook (entry: EntryPoint): Function {
     // Only preParsing runs before the reply is sent. The other two are part of sending it.
     const answers = tracker.sends > 0 ? NOT_A_GUARD : countAnswers(tracker, request)
     const services = resolve(entry, tracker, this, request)
-    if (!Array.isArray(services)) return callHookLater(entry, this, reply, answers, services, { payload }).toPromise()
+    if (!Array.isArray(services)) {
+      // While the services delay the reply, Fastify would pass a guard that has sent it, or send a second one.
+      if (!tracker.needsAnswer && tracker.route.isWrapped) tracker.markAnswered()
+      return callHookLater(entry, this, reply, answers, services, { payload }).toPromise()
+    }
 
     const result = outcomeOf(entry.fn.call(this, request, reply, payload, ...services), reply, answers)
     const mustWait = isThenable(result) || hasAnswered(tracker, request, answers)
-    if (mustWait) return handOver(endHook(reply, answers, result), false)
-    return done === undefined ? result : done(null, result)
+    if (mustWait) return handOver(endHook(entry, reply, answers, result), false)
+    return done === undefined ? Promise.resolve(result) : done(null, result)
   }
 }
 
@@ -112,7 +119,8 @@ function callHookLater (
       ? entry.fn.call(self, request, reply, ...services)
       : entry.fn.call(self, request, reply, given.payload, ...services)
     const result = outcomeOf(returned, reply, answers)
-    return isThenable(result) || hasAnswered(tracker, request, answers) ? endHook(reply, answers, result) : result
+    const mustWait = isThenable(result) || hasAnswered(tracker, request, answers)
+    return mustWait ? endHook(entry, reply, answers, result) : result
   })
 }
 
@@ -120,12 +128,16 @@ function callHookLater (
  * Settles as the hook's result does, unless the hook has answered the request. Fastify goes on past a hook until the
  * reply is written, which a slow `onSend` hook delays, so a guard that has answered must stay pending until then.
  */
-function endHook (reply: FastifyReply, answers: number, result: unknown): unknown {
+function endHook (entry: EntryPoint, reply: FastifyReply, answers: number, result: unknown): unknown {
   if (answers === NOT_A_GUARD) return result
   const { request } = reply
   const tracker = trackerOf(request) as RequestTracker
   const hasEnded = result === reply || !isThenable(result)
-  if (hasEnded && hasAnswered(tracker, request, answers)) return untilWritten(tracker, reply)
+  if (hasEnded) {
+    // A hook that returns the reply may answer later, as `reply.sendFile` does. More often it has only set a header.
+    if (!hasAnswered(tracker, request, answers)) warnOfStalledHook(entry, request)
+    return untilWritten(tracker, reply)
+  }
   return Sequel.of(result).continueWith((value) => {
     return hasAnswered(tracker, request, answers) ? untilWritten(tracker, reply) : value
   })
