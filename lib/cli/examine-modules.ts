@@ -31,8 +31,15 @@ export async function examineModules (path: string, strict: boolean): Promise<Re
   } catch (error) {
     const faults = faultsOf(error)
     if (faults === undefined) throw error
-    return { kind: 'faults', faults, warnings }
+    return { kind: 'faults', faults: typeof exported === 'function' ? withAppAdvice(faults) : faults, warnings }
   }
+}
+
+/** A function that makes an application, or a plugin, fails as a module in ways that do not point to the cause. */
+function withAppAdvice (faults: string[]): string[] {
+  const index = faults.findIndex((fault) => fault.startsWith('DI_INVALID_MODULE'))
+  if (index === -1) return faults
+  return faults.with(index, `${faults[index]}\n   If the file exports a Fastify application or plugin, add --app.`)
 }
 
 /** Only rules out an export that was not meant as modules. The injector judges the rest. */

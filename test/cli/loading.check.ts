@@ -178,6 +178,10 @@ t.test('--app exits 2 on what is not an application of ours, or does not load', 
     ['export default wire(Fastify()).after(() => { throw new Error("in after") })', 'Error: in after']
   ]) t.match(await checkApp(text), unloadable(reason), reason)
   t.match(await check('forgot.mjs', `${APP_PRELUDE}export default Fastify()`), unloadable('Add the option --app.'))
+  for (const exported of ['async () => Fastify()', '(app) => { app.register(diPlugin) }']) {
+    const { code, stdout, stderr } = await check('forgot.mjs', `${APP_PRELUDE}export default ${exported}`)
+    t.match([code, stdout + stderr], [1, /DI_INVALID_MODULE[^]*application or plugin, add --app\./], exported)
+  }
 })
 
 t.test('--app reports wrong options as faults, and is not held up by a close that fails or hangs', async (t) => {
