@@ -37,7 +37,7 @@ testEachFastify(t, 'a hook that returns an unsent reply waits for it, and one li
     const { lines, logger } = collectLogs('warn')
     const app = Fastify({ logger }).register(diPlugin, [services])
     const answersLater = injected.hook([key], (_request, reply) => {
-      void turns().then(() => reply.send('later'))
+      turns().then(() => reply.send('later'))
       return reply.header('x-a', 'b')
     })
     app.get('/later', { preHandler: answersLater }, async () => 'passed')
@@ -53,7 +53,7 @@ testEachFastify(t, 'a guard that answers after its client has left ends the requ
   const { app, probe, events, leave, outcome } = createBank(Fastify)
   const preHandler = injected.hook([Transaction], (_request, reply) => {
     probe.arrived.resolve()
-    void probe.gone.then(() => reply.code(401).send())
+    probe.gone.then(() => reply.code(401).send())
     return reply
   })
   app.get('/', { preHandler }, async () => events.push('handler'))
@@ -78,7 +78,7 @@ for (const hook of ['preSerialization', 'onSend'] as const) {
   })
 }
 
-testEachFastify(t, 'a service that fails while the reply waits for it reaches the error handler', async (t, Fastify) => {
+testEachFastify(t, 'a service that fails while the reply waits reaches the error handler', async (t, Fastify) => {
   const Broken = token('Broken')
   const handled = deferred<Error>()
   const app = Fastify().register(diPlugin, [(binder) => {
