@@ -55,12 +55,16 @@ export function logDisposed (log: Log | undefined, key: string, since: number): 
   log?.debug({ di: { event: 'dispose', key, ms: elapsed(since) } }, `disposed ${key}`)
 }
 
-/** A client's mistake, such as a bad API key, is not the server's error, so it is logged at debug. */
+/**
+ * A client's mistake, such as a bad API key, is not the server's error, so it is logged at debug. So is a full keyed
+ * scope, which is a refusal under load and not a construction that failed.
+ */
 export function logFailure (log: Log | undefined, err: unknown, path: readonly string[], message: string): void {
   const statusCode = peek(err, 'statusCode')
   const isClientError = typeof statusCode === 'number' && statusCode >= 400 && statusCode < 500
+  const isRefusal = isClientError || peek(err, 'code') === 'DI_SCOPE_FULL'
   try {
-    log?.[isClientError ? 'debug' : 'error']({ err, di: { event: 'fail', key: path.at(-1), path } }, message)
+    log?.[isRefusal ? 'debug' : 'error']({ err, di: { event: 'fail', key: path.at(-1), path } }, message)
   } catch {
     // A serializer may throw on what the user threw. The cleanup that follows a failure must still go on.
   }

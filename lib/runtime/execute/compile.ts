@@ -70,6 +70,7 @@ function begin (writer: Writer, top: Plan, { plan, above }: Prerequisite): void 
     writer.write('} else')
   }
   writer.write('{')
+  if (plan.cachedIn === 'keyed') addEmptySlot(writer, plan.slot)
   const result = writer.call(boundTo(plan.run, plan, WAITING), above)
   writer.write(`if (${writer.constant(Pending.is)}(${result})) ${waitFor(result)} } }`)
 }
@@ -85,10 +86,15 @@ function callFactory (writer: Writer, plan: Plan, above: readonly Node[]): strin
   const { result } = writer.callOf(plan, above)
   const pending = writer.declare(`${writer.constant(awaitFactory)}(${writer.constant(plan)}, context, ${result})`)
   if (plan.cachedIn === 'request') {
-    writer.reserve(plan.slot, plan.underwaySlot)
-    // The object's slot is added here, where V8 knows the name, so that filling it later changes no hidden class.
-    writer.write(`if (slots.${plan.slot} === undefined) slots.${plan.slot} = undefined;`)
+    addEmptySlot(writer, plan.slot)
+    writer.reserve(plan.underwaySlot)
     writer.write(`slots.${plan.underwaySlot} = ${pending};`)
   }
   return pending
+}
+
+/** Adds a slot here, where V8 knows its name, so that filling it later under a computed name is quick. */
+function addEmptySlot (writer: Writer, slot: string): void {
+  writer.reserve(slot)
+  writer.write(`if (slots.${slot} === undefined) slots.${slot} = undefined;`)
 }

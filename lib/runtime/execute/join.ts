@@ -49,8 +49,9 @@ export class Join implements Listener<readonly Node[]> {
 
 /** Builds a plan whose prerequisites are there. Only an async factory then still gives a `Pending`. */
 export function buildNow (plan: Plan, context: Context, mode: Mode): unknown {
+  const compiled = plan.isAsyncFactory ? plan.compiledCall : plan.compiled
+  if (compiled !== undefined && mode.trace === undefined) return compiled(context)
   if (!plan.isAsyncFactory) return plan.run(plan, context, withoutWaiting(mode))
-  if (mode.trace === undefined && plan.compiledCall !== undefined) return plan.compiledCall(context)
 
   // Another caller may have waited for the same prerequisites, and have called the factory first.
   const slots = plan.cachedIn === 'request' ? context.slots : undefined

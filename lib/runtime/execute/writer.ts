@@ -11,6 +11,12 @@ import { interpret } from './interpret.js'
 /** How many dependencies one function takes in. V8 does not optimise huge functions, and transients can multiply. */
 export const BUDGET = 120
 
+/**
+ * Later plans add their slots to the object that a request's first plan made. V8 sizes an object by the assignments
+ * in its constructor, even those that never run, and then shrinks it to what the first few objects came to use.
+ */
+const ROOM_FOR_MORE_SLOTS = `if (false) { ${'this.unused = undefined; '.repeat(24)}}`
+
 let mayGenerateCode = true
 let serial = 0
 
@@ -56,9 +62,9 @@ export class Writer {
     this.#lines.push(statement)
   }
 
-  /** Makes room for the slots in a request that holds nothing yet. */
-  reserve (...slots: string[]): void {
-    for (const slot of slots) this.#slots.add(slot)
+  /** Makes room for the slot in a request that holds nothing yet. */
+  reserve (slot: string): void {
+    this.#slots.add(slot)
   }
 
   hasRoomFor ({ dependencies }: Plan): boolean {
@@ -108,7 +114,7 @@ export class Writer {
    */
   #inRequest (body: string, outsideRequests: Compiled): string {
     const emptySlots = [...this.#slots].map((slot) => `this.${slot} = undefined;`)
-    return `function Slots () { ${emptySlots.join(' ')} }
+    return `function Slots () { ${emptySlots.join(' ')} ${ROOM_FOR_MORE_SLOTS} }
       function inUsedScope (context) {
         const slots = context.slots
         if (slots === undefined) return ${this.constant(outsideRequests)}(context)

@@ -122,6 +122,10 @@ export function listOf (first: Cleanup | undefined): Cleanup[] {
 
 /** Links a chain anew so that dependents come first, and gives its new start. */
 export function reorder (first: Cleanup): Cleanup | undefined {
+  const { next } = first
+  const isOneObject = next?.next === undefined && next?.node === first.node && next.kind !== first.kind
+  if (isOneObject) return first
+
   let start: Cleanup | undefined
   for (const cleanup of inOrder(listOf(first))) {
     cleanup.next = start

@@ -39,8 +39,8 @@ export class Disposables implements Linked<Disposables> {
     const cleanup: Cleanup = { kind, node, value, isDue: true, next: this.first }
     this.first = cleanup
     if (kind !== 'rollback') return
-    this.commits ??= new Commits()
-    this.commits.add(cleanup)
+    if (this.commits === undefined) this.commits = new Commits(cleanup)
+    else this.commits.add(cleanup)
   }
 
   hasDisposed (node: Node, value: unknown): boolean {
