@@ -13,6 +13,7 @@ import type { Linker } from './link/linker.js'
 import { Level } from './model/level.js'
 import type { Node } from './model/node.js'
 import { bindingNode, decoratorNode, exposureNode } from './nodes/binding-nodes.js'
+import { isDeclaredClass } from './nodes/class-nodes.js'
 import { injectionNodes, requirementNode } from './nodes/consumers.js'
 import type { Overrides } from './overrides/overrides.js'
 
@@ -95,11 +96,20 @@ class LevelFiller {
 
     const node = bindingNode(linker, level, binding)
     level.bindings.set(key, node)
+    this.#standInForClass(binding, node)
     // An override that meets another binding of its key has displaced a default, or is reported as a duplicate.
     const areAllOverrides = candidates.every((each) => isOverride(each.binding) && each.binding.role === 'binding')
     if (!areAllOverrides) return
     const isInherited = !isExposed && level.parent?.find((outer) => outer.bindings.get(key)) !== undefined
     if (!isInherited) this.overrides.watch(linker, { binding, level, node })
+  }
+
+  /** Code outside can build a declared class too, and must not get the real one because a private module binds it. */
+  #standInForClass (binding: ElementOf<'binding'>, node: Node): void {
+    const levelsMoved = binding.override?.levelsMoved ?? 0
+    if (levelsMoved === 0 || !isDeclaredClass(binding.key)) return
+    const outer = this.level.chain[Math.max(this.level.depth - levelsMoved, this.level.home.depth)]
+    outer.standIns.set(binding.key, { binding: node, relay: exposureNode(this.linker, outer, binding, () => node) })
   }
 
   #contribute ({ binding, exposed }: Candidate): void {

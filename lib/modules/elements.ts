@@ -103,6 +103,8 @@ export interface OverrideOrigin {
   readonly isAppWide: boolean
   /** Whether it has replaced something, or is installed outside the override too. If so, nothing has to need it. */
   readonly isUsed: boolean
+  /** How many private modules it has entered to replace a binding that they hide from where it was written. */
+  readonly levelsMoved: number
 }
 
 /** Where an element comes from. */

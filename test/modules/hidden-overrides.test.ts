@@ -1,10 +1,11 @@
 /** Overrides of what private modules hide, and the plugin's overrides in its children. */
 import Fastify from 'fastify'
 import {
-  allOf, bound, boundFields, createInjector, diPlugin, optional, override, privateModule, setting, token
+  allOf, bound, boundFields, createInjector, diPlugin, factoryOf, optional, override, privateModule, Scopes, setting,
+  token
 } from 'fastify-injector'
 import t from 'tap'
-import { binds, exposing, failureOf, faultsOf, orders, reportOf, summaryOf } from './wiring.js'
+import { binds, exposing, failureOf, faultsOf, orders, reportOf, service, summaryOf } from './wiring.js'
 
 const [A, B, C, D] = ['A', 'B', 'C', 'D'].map((name) => token<any>(name))
 const derives = (key, from) => (binder) => binder.bind(key).toFactory([from], (value) => `from ${value}`)
@@ -33,11 +34,52 @@ t.test('a hidden key is replaced at any depth, also where a nested private modul
   }
 })
 
-t.test('a hidden default and a hidden named contribution are replaced in their place', async (t) => {
+t.test('a hidden default and a hidden named contribution give way to an override, which stays outside', async (t) => {
   const adds = (value) => (binder) => binder.multibind(C, 'one').toValue(value)
   const modules = [hiding(B, defaults(A, 'real')), exposing([D], adds('real'), derives(D, allOf(C)))]
   const injector = await createInjector(modules, { overrides: [binds(A, 'fake'), adds('fake')] })
-  t.same([B, D, optional(A), allOf(C)].map((key) => injector.get(key)), ['from fake', 'from fake', undefined, []])
+  t.same([B, D, optional(A), allOf(C)].map((key) => injector.get(key)), ['from fake', 'from fake', 'fake', ['fake']])
+})
+
+t.test('the overrides of one private module by itself work inside it, on exposed keys and defaults too', async (t) => {
+  const module = exposing([B], binds(C, 'hidden'), defaults(A, 'real'), binds(B, 'real'))
+  const injector = await createInjector(module, { overrides: [derives(A, C), derives(B, A)] })
+  t.same([injector.get(B), injector.get(optional(A))], ['from from hidden', undefined])
+})
+
+t.test('the override of a declared class that a private module binds also serves the code outside', async (t) => {
+  const Mailer = service('Mailer')
+  const Fake = service('Fake', [C], Scopes.singleton)
+  const Checkout = service('Checkout', [Mailer, factoryOf(Mailer)])
+  const inside = (binder) => {
+    binder.bind(Mailer)
+    binder.bind(C).toValue('hidden')
+    binder.bind(B).toFactory([Mailer], (mailer) => mailer)
+  }
+  const modules = [exposing([B], exposing([B], inside)), (binder) => binder.bind(D).to(Checkout)]
+  const overrides = [(binder) => binder.bind(Mailer).toClass(Fake)]
+
+  const app = await Fastify().register(diPlugin, { modules, overrides })
+  const root = await createInjector([])
+  const real = root.get<any>(Checkout)
+  const child = await root.createChildInjector(override(modules).with(overrides))
+  for (const injector of [await createInjector(modules, { overrides }), app.injector, child]) {
+    const [mailer, makeMailer] = injector.get(D).got
+    t.same(mailer.got, ['hidden'])
+    t.equal(mailer, injector.get(B), 'inside and outside share the one fake')
+    t.type(makeMailer(), Fake)
+  }
+  t.type(real.got[0], Mailer)
+})
+
+t.test('a fake of a hidden class reaches no further out than its override stands', async (t) => {
+  const Mailer = service('Mailer', [], Scopes.singleton)
+  const [hidden, fake] = [exposing([], (binder) => binder.bind(Mailer)), binds(Mailer, 'fake')]
+  t.type((await createInjector([override(hidden).with(fake), unrelated])).get(Mailer), Mailer)
+
+  const injector = await createInjector(exposing([B], override(hidden, derives(B, Mailer)).with(fake)))
+  t.equal(injector.get(B), 'from fake')
+  t.type(injector.get(Mailer), Mailer)
 })
 
 t.test('a bound field, and a binding that a private module exposes, replace a hidden key too', async (t) => {
@@ -82,6 +124,21 @@ t.test('a module both hidden and among the overrides comes out, can be overridde
   t.same([A, B, setting('URL')].map((key) => injector.get(key)), ['fake', 'from fake', 'test'])
 })
 
+t.test('a module both hidden and among the overrides replaces the bindings outside', async (t) => {
+  const common = binds(A, 'fake')
+  for (const modules of orders([hiding(B, common), binds(A, 'real')])) {
+    const injector = await createInjector(modules, { overrides: common })
+    t.same([injector.get(A), injector.get(B)], ['fake', 'from fake'])
+  }
+})
+
+t.test('a private module both hidden and among the overrides takes the other overrides with it', async (t) => {
+  const common = hiding(B)
+  const modules = [exposing([C], common, derives(C, B)), unrelated]
+  const injector = await createInjector(modules, { overrides: [common, binds(A, 'fake')] })
+  t.same([injector.get(B), injector.get(C)], ['from fake', 'from from fake'])
+})
+
 t.test('an override does not reach a private module beside it, and the fault says so', async (t) => {
   t.match(await reportOf([hiding(B), override(unrelated).with(binds(A, 'fake'))]), /1 fault.*Override it too/s)
 })
@@ -104,6 +161,14 @@ t.test("the root's override of a key that the root hides also replaces a nested 
   const app = appWith({ modules: [hiding(B), unrelated], overrides: [binds(A, 'fake')] }, [binds(A, 'real')], [B, A])
   t.same((await app.inject('/')).json(), ['from fake', 'fake'])
   t.equal(app.injector.get(optional(A)), undefined)
+})
+
+t.test("the defaults that a nested registration hides give way to the root's override", async (t) => {
+  const nested = [B, C].map((key) => hiding(key, defaults(A, 'real')))
+  for (const modules of [[], [exposing([A], binds(A, 'real'))]]) {
+    const app = appWith({ modules, overrides: [binds(A, 'fake')] }, nested, [A, B, C])
+    t.same((await app.inject('/')).json(), ['fake', 'from fake', 'from fake'])
+  }
 })
 
 t.test("an override among the root's overrides reaches a nested registration, and wins over that one's", async (t) => {

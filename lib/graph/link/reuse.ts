@@ -56,6 +56,7 @@ function * lookupsAnsweredBy (level: Level): Iterable<Lookup> {
     if (!isExposedUnchanged(key, level)) yield key
   }
   yield * level.builtIns.keys()
+  yield * level.standIns.keys()
   yield * level.contributions.keys()
   yield * level.linkedClasses as Set<Key>
   yield * level.converters.keys()

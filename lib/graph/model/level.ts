@@ -13,6 +13,13 @@ export interface Contribution {
   readonly element: ElementOf<'binding'>
 }
 
+/** An override inside a private module that code outside gets too. */
+export interface StandIn {
+  readonly binding: Node
+  /** The node that leads to it from the outer level. */
+  readonly relay: Node
+}
+
 /**
  * The tables of what one injector, or one private module, binds. A level sees its ancestors, and they do not see it.
  * A new table that linking reads must also be named in `lookupsAnsweredBy`, in link/reuse.ts.
@@ -30,6 +37,8 @@ export class Level {
   readonly bindings = new Map<Key, Node>()
   /** The private module behind each binding that is an exposure. */
   readonly exposers = new Map<Key, Level>()
+  /** The overrides of declared classes that went into a private module. Here they stand in for the class itself. */
+  readonly standIns = new Map<Key, StandIn>()
   /** The outermost decorator of each decorated key. */
   readonly decorated = new Map<Key, Node>()
   readonly contributions = new Map<Key, Contribution[]>()
@@ -72,6 +81,11 @@ export class Level {
       if (found !== undefined) return [found, this.chain[depth]]
     }
     return undefined
+  }
+
+  /** The nearest override that this level gets in place of the just-in-time class. */
+  standInFor (key: Key): StandIn | undefined {
+    return this.find((outer) => outer.standIns.get(key))?.[0]
   }
 
   /** This level and those of its private modules, however deeply they nest. */

@@ -168,8 +168,10 @@ export function decoratorNode (linker: Linker, level: Level, element: ElementOf<
 }
 
 /** Stands in `level` for what a private module exposes. `hidden` is called once every table is filled. */
-export function exposureNode (linker: Linker, level: Level, exposure: ElementOf<'exposure'>, hidden: () => Node): Node {
-  const node = linker.fixedNode('exposed', exposure.key, level, exposure.source)
+export function exposureNode (
+  linker: Linker, level: Level, { key, source }: ElementOf<'exposure' | 'binding'>, hidden: () => Node
+): Node {
+  const node = linker.fixedNode('exposed', key, level, source)
   node.action = { kind: 'link' }
   linker.later(node, () => node.edges.push({ node: hidden() }))
   return node

@@ -9,7 +9,7 @@ import { isInstance } from '../../errors/opaque.js'
 import { noSuchMethod } from '../../errors/run-faults.js'
 import type { Build } from '../../intercept/subclass.js'
 import { isWrapper } from '../../keys/dependency.js'
-import { nameOf, type ClassKey } from '../../keys/key.js'
+import { isClass, nameOf, type ClassKey, type Key } from '../../keys/key.js'
 import { Scopes, type Scope } from '../../keys/scopes.js'
 import type { Callback } from '../../modules/elements.js'
 import type { Linker } from '../link/linker.js'
@@ -23,6 +23,11 @@ import { linkInterceptors } from './interception.js'
 interface Stated {
   readonly dependencies?: readonly unknown[] | undefined
   readonly scope?: Scope | undefined
+}
+
+/** Whether the key can be given with no binding, so that a bare `get` may ask for it at any time. */
+export function isDeclaredClass (key: Key): boolean {
+  return isClass(key) && declarationOf(key).declared
 }
 
 /** Makes the node build the class. */

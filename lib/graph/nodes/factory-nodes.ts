@@ -1,5 +1,4 @@
 /** Reduces `factoryOf(K)` to a lazy node over the class that it builds, which is called its product. */
-import { declarationOf } from '../../declare/declaration.js'
 import { factoryOfNoClass } from '../../errors/link-faults.js'
 import { isClass, isKey, nameOf, type ClassKey, type Key } from '../../keys/key.js'
 import { Scopes } from '../../keys/scopes.js'
@@ -10,7 +9,7 @@ import { invalidNode, missingNode } from '../link/broken-nodes.js'
 import type { Dependent, Linker } from '../link/linker.js'
 import type { Level } from '../model/level.js'
 import { NO_HOOKS, type Node } from '../model/node.js'
-import { linkClass } from './class-nodes.js'
+import { isDeclaredClass, linkClass } from './class-nodes.js'
 
 /** A class to build, and the level whose bindings it sees. */
 interface Product {
@@ -49,7 +48,7 @@ function outermostView (key: Key, level: Level): Level {
 
 function bindingOf (linker: Linker, key: Key, level: Level): Node | undefined {
   const [binding] = level.find((outer) => outer.bindings.get(key)) ?? []
-  return binding ?? linker.pendingOverride(key, level)
+  return binding ?? linker.pendingOverride(key, level) ?? level.standInFor(key)?.binding
 }
 
 /** Follows links and exposures to the last class on the way. */
@@ -70,7 +69,7 @@ function findProduct (linker: Linker, holder: Node, start: Key, from: Level): Pr
 
     // A class that a link names can be built even if it declares nothing.
     const isNamedByLink = binding === undefined && passed.size > 0
-    if (isClass(key) && (isNamedByLink || declarationOf(key).declared)) found = { key, type: key, level }
+    if (isNamedByLink ? isClass(key) : isDeclaredClass(key)) found = { key, type: key, level }
     if (binding === undefined || passed.has(binding)) break
 
     passed.add(binding)

@@ -17,6 +17,9 @@ import { linkClass } from './class-nodes.js'
 /** The node of a key with no explicit binding, if anything can give it. */
 export function implicitNode (linker: Linker, key: Key, { node: holder, level, isLink }: Dependent): Node | undefined {
   const forbiddingLevel = isLink === true ? undefined : level.chain.find((outer) => outer.explicitOnly)
+  const standIn = forbiddingLevel === undefined ? level.standInFor(key) : undefined
+  if (standIn !== undefined) return standIn.relay
+
   const known = level.onDemand.get(key)
   if (known?.origin === 'fallback') holder.noteLookup(FALLBACKS)
   if (known !== undefined && (forbiddingLevel === undefined || known.origin === 'fallback')) return known

@@ -1,5 +1,4 @@
-import { declarationOf } from '../../declare/declaration.js'
-import { isClass, type Key } from '../../keys/key.js'
+import type { Key } from '../../keys/key.js'
 import { everyElementIn, type Element, type ElementOf } from '../../modules/elements.js'
 import { applyOverrides } from '../../modules/merge/apply-overrides.js'
 import { candidatesOf } from '../../modules/merge/candidates.js'
@@ -9,6 +8,7 @@ import type { Linker } from '../link/linker.js'
 import type { Level } from '../model/level.js'
 import type { Node } from '../model/node.js'
 import { decoratorNode, inferredBindingNode } from '../nodes/binding-nodes.js'
+import { isDeclaredClass } from '../nodes/class-nodes.js'
 
 type Binding = ElementOf<'binding'>
 type Decorator = ElementOf<'decorator'>
@@ -31,7 +31,8 @@ export class AppOverrides {
   readonly #unmatched = new Set<Element>()
 
   constructor (linker: Linker, root: Level, recording: Recording) {
-    const { elements, unmatched, hidden, faults } = applyOverrides(recording.elements, recording.overrides, true)
+    const overridden = applyOverrides(recording.elements, recording.overrides, { isAppWide: true })
+    const { elements, unmatched, hidden, faults } = overridden
     for (const fault of faults) linker.faults.push(fault)
     this.root = root
     for (const binding of unmatched) {
@@ -60,7 +61,7 @@ export class AppOverrides {
 
   /** Lets the overrides replace and decorate the bindings of a new child. */
   applyToChild (linker: Linker, level: Level, elements: readonly Element[]): readonly Element[] {
-    return this.#decorate(linker, level, this.#replace(linker, elements))
+    return this.#decorate(linker, level, this.#replace(linker, level, elements))
   }
 
   /**
@@ -90,11 +91,13 @@ export class AppOverrides {
     if (this.#unmatched.delete(override)) linker.onRollBack(() => this.#unmatched.add(override))
   }
 
-  #replace (linker: Linker, base: readonly Element[]): readonly Element[] {
-    const { elements, unmatched, faults } = applyOverrides(base, this.#forChildren)
+  #replace (linker: Linker, level: Level, base: readonly Element[]): readonly Element[] {
+    // An ancestor that binds the key has the override already, and the child's defaults give way to that.
+    const overrides = this.#forChildren.filter(({ key }) => !isBoundIn(level, key))
+    const { elements, unmatched, faults } = applyOverrides(base, overrides, { areInherited: true })
     for (const fault of faults) linker.faults.push(fault)
     const notForThisChild = idsOf(unmatched)
-    for (const binding of this.#forChildren) {
+    for (const binding of overrides) {
       if (!notForThisChild.has(binding.id)) this.#match(linker, binding)
     }
     return elements.filter(({ id }) => !notForThisChild.has(id))
@@ -103,8 +106,7 @@ export class AppOverrides {
   #decorate (linker: Linker, level: Level, elements: readonly Element[]): readonly Element[] {
     if (this.#decorators.length === 0) return elements
     const keys = keysBoundBy(candidatesOf(elements).map(({ binding }) => binding))
-    const isInherited = (key: Key): boolean => level.chain.some((outer) => outer.bindings.has(key))
-    const decorators = this.#decorators.filter(({ key }) => keys.has(key) && !isInherited(key))
+    const decorators = this.#decorators.filter(({ key }) => keys.has(key) && !isBoundIn(level, key))
     for (const decorator of decorators) this.#match(linker, decorator)
 
     // Each copy gets a new identity, or it is dropped as a repeat of the root's. It stands for the child's own, too.
@@ -116,6 +118,10 @@ export class AppOverrides {
 
 function isAppWideDecorator (element: Element): element is Decorator {
   return element.type === 'decorator' && element.override?.isAppWide === true
+}
+
+function isBoundIn (level: Level, key: Key): boolean {
+  return level.chain.some((outer) => outer.bindings.has(key))
 }
 
 function keysBoundBy (elements: Iterable<Element>): Set<unknown> {
@@ -134,9 +140,4 @@ function withoutAKeyToWrap (decorators: readonly Decorator[], root: Level, eleme
     if (element.type === 'binding' && element.target?.kind === 'link') keys.add(element.target.dependency)
   }
   return decorators.filter(({ key }) => !keys.has(key) && !root.builtIns.has(key) && !isDeclaredClass(key))
-}
-
-/** Whether the key can be given with no binding, so that a bare `get` may ask for it at any time. */
-export function isDeclaredClass (key: Key): boolean {
-  return isClass(key) && declarationOf(key).declared
 }

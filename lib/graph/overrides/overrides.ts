@@ -8,7 +8,8 @@ import type { Linker } from '../link/linker.js'
 import { suggestionsFor } from '../link/lookalikes.js'
 import type { Level } from '../model/level.js'
 import type { Node } from '../model/node.js'
-import { AppOverrides, isDeclaredClass } from './app-overrides.js'
+import { isDeclaredClass } from '../nodes/class-nodes.js'
+import { AppOverrides } from './app-overrides.js'
 
 type Binding = ElementOf<'binding'>
 

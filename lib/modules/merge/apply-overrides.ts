@@ -2,11 +2,12 @@
 import { append } from '../../collections/append.js'
 import type { Fault } from '../../errors/fault.js'
 import { ambiguousOverride, type HidingPlace } from '../../errors/module-faults.js'
-import { nameOf } from '../../keys/key.js'
+import { nameOf, type Key } from '../../keys/key.js'
 import { everyElementIn, type Element, type ElementOf, type OverrideOrigin } from '../elements.js'
+import { candidatesOf } from './candidates.js'
 import { idsOf, withoutRepeats } from './repeats.js'
 import { isSameBinding } from './same-binding.js'
-import { matchSlots, mayFillSlot, type Occupant, type Owner, type Slot } from './slots.js'
+import { elementsInSlots, matchSlots, type BaseOccupant, type Occupant, type Owner, type Slot } from './slots.js'
 
 type Binding = ElementOf<'binding'>
 
@@ -21,32 +22,72 @@ export interface Overridden {
   readonly faults: readonly Fault[]
 }
 
-/** Applies the overrides. `isAppWide` says that they are the option `overrides` of the plugin's root. */
+/** What sets the option `overrides` of the plugin's root apart from other overrides. */
+interface OverrideOptions {
+  /** Whether they are that option, and are being applied to the root. */
+  readonly isAppWide?: boolean
+  /** Whether they come to a child from its root, and so need no place outside the child's private modules. */
+  readonly areInherited?: boolean
+}
+
+/** Applies the overrides. */
 export function applyOverrides (
-  base: readonly Element[], overrides: readonly Element[], isAppWide = false
+  base: readonly Element[], overrides: readonly Element[], { isAppWide = false, areInherited }: OverrideOptions = {}
 ): Overridden {
   if (overrides.length === 0) return { elements: base, unmatched: [], hidden: [], faults: [] }
-  const sides = separate(base, overrides)
-  const marked = asOverrides(sides.overrides, deepestOverrideIn(sides.base) + 1, isAppWide)
+  // A module that both sides install belongs to the base.
+  const inBase = idsOf(base)
+  const added = withoutRepeats(overrides, ({ id }) => inBase.has(id))
+  const marked = asOverrides(added, deepestOverrideIn(base) + 1, isAppWide)
+  const sides = raiseShared(withoutRepeats(base), marked)
 
-  const edits = new Edits()
-  for (const slot of matchSlots(sides.base, marked)) edits.fill(slot)
-  const elements = edits.applyTo([...sides.base, ...marked])
-  return { elements, unmatched: edits.unmatched, hidden: edits.hidden, faults: edits.faults }
+  const edits = editsFor(sides.base, sides.overrides, homeOf(sides.base), areInherited)
+  return {
+    elements: edits.applyTo([...sides.base, ...sides.overrides]),
+    unmatched: edits.unmatched.filter(({ key }) => !sides.raisedKeys.has(key)),
+    hidden: edits.hidden,
+    faults: [...sides.faults, ...edits.faults]
+  }
+}
+
+/** The level that the overrides are written for. Whoever overrides one private module by itself works inside it. */
+function homeOf (base: readonly Element[]): Owner {
+  return base.length === 1 && base[0].type === 'private' ? base[0] : undefined
+}
+
+function editsFor (base: readonly Element[], overrides: readonly Element[], home: Owner, areInherited = false): Edits {
+  const edits = new Edits(home, areInherited)
+  for (const slot of matchSlots(home?.elements ?? base, overrides, home)) edits.fill(slot)
+  return edits
+}
+
+interface Sides {
+  readonly base: readonly Element[]
+  readonly overrides: readonly Element[]
+  /** The keys whose bindings came out of a private module. */
+  readonly raisedKeys: ReadonlySet<Key>
+  readonly faults: readonly Fault[]
 }
 
 /**
- * A module that both sides install belongs to the base. If the base has it only in a private module, it comes out to
- * the top, as it does when the enclosing modules install it. Its bindings must not replace themselves on the way.
+ * A module that is among the overrides, and that the base has only in a private module, comes out of that module and
+ * is an override. As it is a part of the base too, the other overrides may replace its bindings.
  */
-function separate (base: readonly Element[], overrides: readonly Element[]): Record<'base' | 'overrides', Element[]> {
-  const atTop = idsOf(base)
-  const anywhere = idsOf(everyElementIn(base))
-  const raised = overrides.filter(mayFillSlot).filter(({ id }) => anywhere.has(id) && !atTop.has(id))
-  for (const { id } of raised) atTop.add(id)
+function raiseShared (base: readonly Element[], overrides: readonly Element[]): Sides {
+  const inBase = idsOf(everyElementIn(base))
+  const shared = overrides.filter(({ id }) => inBase.has(id))
+  const others = overrides.filter(({ id }) => !inBase.has(id))
+  const edits = editsFor(shared, others, undefined)
+
+  // What the overrides can see stays, so that it is replaced in its place like any other element.
+  const visible = idsOf(elementsInSlots(homeOf(base)?.elements ?? base))
+  const raised = idsOf(shared.filter(({ id }) => !visible.has(id)))
+  const bindings = candidatesOf(shared).map(({ binding }) => binding).filter(({ role }) => role !== 'contribution')
   return {
-    base: withoutRepeats([...base, ...raised]),
-    overrides: withoutRepeats(overrides, ({ id }) => atTop.has(id))
+    base: withoutRepeats(base, ({ id }) => raised.has(id)),
+    overrides: edits.applyTo(overrides).map((element) => raised.has(element.id) ? asUsed(element) : element),
+    raisedKeys: new Set(bindings.map(({ key }) => key)),
+    faults: edits.faults
   }
 }
 
@@ -62,7 +103,8 @@ function asOverrides (elements: readonly Element[], depth: number, isAppWide: bo
     const override: OverrideOrigin = {
       depth: depth + (element.override?.depth ?? 0),
       isAppWide: isAppWide || element.override?.isAppWide === true,
-      isUsed: element.override?.isUsed === true
+      isUsed: element.override?.isUsed === true,
+      levelsMoved: element.override?.levelsMoved ?? 0
     }
     if (element.type !== 'private') return { ...element, override }
     return { ...element, override, elements: asOverrides(element.elements, depth, isAppWide) }
@@ -79,6 +121,8 @@ class Edits {
   /** What is added at the end of a level. */
   readonly #additions = new Map<Owner, Element[]>()
 
+  constructor (private readonly home: Owner, private readonly areInherited: boolean) {}
+
   /** Decides what the overrides of one slot do. */
   fill ({ overrides, occupants }: Slot): void {
     // An override that a private module exposes cannot move, since it may need what that module hides.
@@ -88,8 +132,14 @@ class Edits {
       return
     }
     for (const { element } of overrides) this.#substitutes.set(element, [asUsed(element)])
-    if (occupants.size > 1) this.#fillInSeveralPrivateModules(overrides[0].element, occupants)
-    else for (const [owner, replaced] of occupants) this.#replace(replaced, owner, movable)
+
+    const [{ element: override }] = overrides
+    const meetsABind = isPlainBinding(override) && elementsOf(occupants).some(isPlainBinding)
+    if (meetsABind && occupants.size > 1) return this.#refuseAsAmbiguous(override, occupants)
+    // Hidden defaults, converters, scopes and contributions give way to an override outside. A hidden `bind` does not.
+    const staysOutside = !occupants.has(this.home) && !meetsABind && !this.areInherited
+    if (staysOutside) return
+    for (const [owner, replaced] of occupants) this.#replace(replaced, owner, movable)
   }
 
   applyTo (elements: readonly Element[], owner?: Owner): Element[] {
@@ -99,13 +149,13 @@ class Edits {
     return edited.concat(this.#additions.get(owner) ?? [])
   }
 
-  #replace (replaced: readonly Occupant[], owner: Owner, movable: readonly Element[]): void {
+  #replace (replaced: readonly BaseOccupant[], owner: Owner, movable: readonly Element[]): void {
     for (const element of movable) this.#substitutes.set(element, [])
     // A fake must not hide a duplicate that will stop the real application, so those stay to be reported.
     if (hasDuplicates(replaced)) return
     for (const { element } of replaced) this.#substitutes.set(element, [])
 
-    const moved = movable.map(asUsed)
+    const moved = movable.map((element) => asUsed(element, replaced[0].nesting))
     // The override of an exposed binding stays outside, where the private module's own classes see it too.
     const place = replaced.find(({ element, isExposed }) => !isExposed || isContribution(element))
     if (place !== undefined) this.#substitutes.set(place.element, moved)
@@ -114,21 +164,19 @@ class Edits {
     for (const binding of moved.filter(isPlainBinding)) this.hidden.push(binding)
   }
 
-  /**
-   * The override stays outside. Hidden defaults, converters, scopes and contributions all give way to it there, but a
-   * hidden `bind` does not.
-   */
-  #fillInSeveralPrivateModules (override: Element, occupants: Slot['occupants']): void {
-    const all = [...occupants.values()].flat().map(({ element }) => element)
-    if (!isPlainBinding(override) || !all.some(isPlainBinding)) return
-    // They are removed, so that each is not also reported as a duplicate of the override.
-    for (const element of all) this.#substitutes.set(element, [])
+  #refuseAsAmbiguous (override: Binding, occupants: Slot['occupants']): void {
+    // The hidden bindings are removed, so that each is not also reported as a duplicate of the override.
+    for (const element of elementsOf(occupants)) this.#substitutes.set(element, [])
     const places = [...occupants].map(([owner, [{ element }]]): HidingPlace => {
       const { name, source } = owner as ElementOf<'private'>
       return { module: name, source, binding: element.source }
     })
     this.faults.push(ambiguousOverride(nameOf(override.key), override.source, places))
   }
+}
+
+function elementsOf (occupants: Slot['occupants']): Element[] {
+  return [...occupants.values()].flat().map(({ element }) => element)
 }
 
 function isPlainBinding (element: Element): element is Binding {
@@ -145,6 +193,8 @@ function hasDuplicates (occupants: readonly Occupant[]): boolean {
   return bindings.some((binding) => !isSameBinding(bindings[0], binding))
 }
 
-function asUsed (element: Element): Element {
-  return { ...element, override: { ...element.override as OverrideOrigin, isUsed: true } }
+/** `levelsMoved` counts the private modules that the override enters to reach a hidden binding. */
+function asUsed (element: Element, levelsMoved = 0): Element {
+  const origin = element.override as OverrideOrigin
+  return { ...element, override: { ...origin, isUsed: true, levelsMoved: origin.levelsMoved + levelsMoved } }
 }

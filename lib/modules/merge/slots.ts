@@ -16,17 +16,23 @@ export interface Occupant {
   readonly isExposed: boolean
 }
 
+/** An occupant among the overridden elements. */
+export interface BaseOccupant extends Occupant {
+  /** How many private modules hide it from the overrides. */
+  readonly nesting: number
+}
+
 /** One slot that the overrides fill. */
 export interface Slot {
   readonly overrides: Occupant[]
   /** What fills it among the overridden elements, under the outermost level that sees each. */
-  readonly occupants: Map<Owner, Occupant[]>
+  readonly occupants: Map<Owner, BaseOccupant[]>
 }
 
 type SlotName = readonly [subject: object, aspect: string]
 
-/** The slots that the overrides fill, each with the elements of `base` that fill it too. */
-export function matchSlots (base: readonly Element[], overrides: readonly Element[]): Slot[] {
+/** The slots that the overrides fill, each with the elements that fill it too. `base` are those of `home`. */
+export function matchSlots (base: readonly Element[], overrides: readonly Element[], home: Owner): Slot[] {
   const slots = new Map<object, Map<string, Slot>>()
   for (const [[subject, aspect], occupant] of occupantsOf(overrides)) {
     const ofSubject = slots.get(subject) ?? new Map<string, Slot>()
@@ -44,19 +50,19 @@ export function matchSlots (base: readonly Element[], overrides: readonly Elemen
     for (const [name, occupant] of occupantsOf(elements)) {
       const slot = find(name)
       if (slot === undefined || enclosing.some((outer) => slot.occupants.has(outer))) continue
-      append(slot.occupants, owner, occupant)
+      append(slot.occupants, owner, { ...occupant, nesting: enclosing.length })
     }
     for (const element of elements) {
       if (element.type === 'private') search(element.elements, element, [...enclosing, owner])
     }
   }
-  search(base, undefined, [])
+  search(base, home, [])
   return [...slots.values()].flatMap((ofSubject) => [...ofSubject.values()])
 }
 
-/** Whether the element is of a type that fills a slot, or that can expose one that does. */
-export function mayFillSlot ({ type }: Element): boolean {
-  return type === 'binding' || type === 'converter' || type === 'scope' || type === 'private'
+/** The elements that fill a slot in the level of these elements, be they its own or exposed to it. */
+export function elementsInSlots (elements: readonly Element[]): Element[] {
+  return Array.from(occupantsOf(elements), ([, { element }]) => element)
 }
 
 /** All that fills a slot as the level of these elements sees it. */
