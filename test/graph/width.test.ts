@@ -17,19 +17,29 @@ t.test('a key takes more contributions than a call takes arguments', async (t) =
   await injector.close()
 })
 
-t.test('a constructor, a factory and a task take 10,000 dependencies, and one more is a fault', async (t) => {
+t.test('a list works up to what the stack holds, and one more dependency is a fault', async (t) => {
   const rules = (count: number) => Array(count).fill(Rule)
-  const factory = (count) => (binder) => binder.bind(Wide).toFactory(rules(count), (...values) => values.length)
+  const gather = (...got) => ({ got })
+  const factory = (count) => (binder) => binder.bind(Wide).toFactory(rules(count), gather)
+  const builds = (type) => (count) => (binder) => binder.bind(Wide).toClass(type, rules(count))
   const intercepted = (count) => (binder) => {
     binder.bind(Wide).toClass(class extends service('Base') { run () {} }, rules(count))
     binder.intercept((_, method) => method === 'run', [], (call) => call.proceed())
   }
-  const withTask = (count) => (binder) => binder.bind(Wide).toFactory([task(rules(count), () => 1)], (run) => run)
-
-  t.equal((await createInjector([binds(Rule, 1), factory(10_000)])).get(Wide), 10_000)
-  t.equal((await createInjector([binds(Rule, 1), intercepted(10_000)])).get(Wide).got.length, 10_000)
-  for (const module of [factory, intercepted, withTask]) {
-    t.strictSame(await faultsOf([binds(Rule, 1), module(10_001)]), ['DI_TOO_DEEP Wide'])
+  const limits: any[] = [
+    [factory, 100_000],
+    [builds(service('Base')), 50_000],
+    [builds(class extends service('Base') {}), 25_000],
+    [intercepted, 16_666]
+  ]
+  for (const [module, limit] of limits) {
+    const injector = await createInjector([binds(Rule, 1), module(limit)])
+    t.strictSame(thrice(() => injector.get(Wide).got.length), [limit, limit, limit])
+    t.strictSame(await faultsOf([binds(Rule, 1), module(limit + 1)]), ['DI_TOO_DEEP Wide'])
   }
-  t.match(await reportOf([binds(Rule, 1), factory(200_000)]), /lists 200000 dependencies, and one call can take 10000/)
+
+  const counts = (count) => task(rules(count), (_, ...got) => got.length)
+  const withTask = (count) => [binds(Rule, 1), (binder) => binder.bind(Wide).toFactory([counts(count)], (run) => run)]
+  t.equal(await (await createInjector(withTask(50_000))).get(Wide)(), 50_000)
+  t.match(await reportOf(withTask(50_001)), /lists 50001 dependencies, and one call can take 50000/)
 })

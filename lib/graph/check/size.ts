@@ -1,4 +1,5 @@
 /** Refuses the graphs whose objects could not be built within the call stack. */
+import { lineageOf } from '../../declare/decorator-uses.js'
 import { tooDeep, tooWide } from '../../errors/graph-faults.js'
 import type { Node } from '../model/node.js'
 import { stepsOf } from '../model/paths.js'
@@ -7,8 +8,14 @@ import { subjectOf, type Findings } from './findings.js'
 /** The longest chain of dependencies that a graph may have. */
 export const MAX_DEPTH = 1000
 
-/** The most dependencies of one constructor or factory. Each call up a chain of subclasses copies them on the stack. */
-export const MAX_ARGUMENTS = 10_000
+/** Any list may be this long. */
+const MIN_ARGUMENT_LIMIT = 10_000
+
+/** How many arguments fit on Node's default stack, with some room to spare. */
+export const ARGUMENTS_ON_STACK = 100_000
+
+/** The limit of `call()`. */
+export const MAX_ARGUMENTS = MIN_ARGUMENT_LIMIT
 
 export function checkDepth (findings: Findings): void {
   const tooTall = findings.nodes.filter((node) => heightOf(node) > MAX_DEPTH)
@@ -44,9 +51,19 @@ function tallestDependency (node: Node): Node | undefined {
 export function checkWidth (findings: Findings): void {
   for (const node of findings.nodes) {
     const count = argumentCountOf(node)
-    if (count <= MAX_ARGUMENTS) continue
-    findings.add([subjectOf(node), 'width'], (paths) => tooWide(paths.stepsTo(node), count, MAX_ARGUMENTS))
+    if (count <= MIN_ARGUMENT_LIMIT) continue
+    const limit = Math.max(MIN_ARGUMENT_LIMIT, Math.floor(ARGUMENTS_ON_STACK / copiesOfArguments(node)))
+    if (count > limit) findings.add([subjectOf(node), 'width'], (paths) => tooWide(paths.stepsTo(node), count, limit))
   }
+}
+
+/** How often the arguments may lie on the stack at once. Each `new` and `super` holds two copies of them. */
+function copiesOfArguments ({ origin, type, action }: Node): number {
+  if (origin === 'factory' || origin === 'asyncFactory') return 1
+  const isBuiltDirectly = action.kind === 'make' && action.withNew === true
+  const constructors = type === undefined ? 0 : lineageOf(type).length
+  // Anything else is called through a function of ours, which counts as one more constructor.
+  return 2 * (isBuiltDirectly ? constructors : constructors + 1)
 }
 
 function argumentCountOf ({ action, edges }: Node): number {
