@@ -1,7 +1,7 @@
 /** What linking checks of `fastifyDecorator`. Whether the instance has the property is checked when it runs. */
-import { allOf, createInjector, fastifyDecorator, optional, token } from 'fastify-injector'
+import { allOf, createInjector, FASTIFY, fastifyDecorator, optional, provider, token } from 'fastify-injector'
 import t from 'tap'
-import { failureOf, reportOf } from '../modules/wiring.js'
+import { binds, failureOf, reportOf } from '../modules/wiring.js'
 
 const Signer = token<any>('Signer')
 const signer = (dependency) => (binder) => binder.bind(Signer).toFactory([dependency], (jwt) => ({ jwt }))
@@ -14,6 +14,14 @@ t.test('without the plugin it needs a binding of FASTIFY', async (t) => {
 
 t.test('optional() gives undefined where there is no instance at all', async (t) => {
   t.strictSame((await createInjector(signer(optional(jwt)))).get(Signer), { jwt: undefined })
+})
+
+t.test('optional() of a provider gives the provider only where the instance has the decorator', async (t) => {
+  const given = async (instance) => {
+    return (await createInjector([signer(optional(provider(jwt))), binds(FASTIFY, instance)])).get(Signer).jwt
+  }
+  t.equal(await given({}), undefined)
+  t.equal((await given({ jwt: 'signs' })).get(), 'signs')
 })
 
 t.test('in the tool stage it counts as bound, under a string or a symbol', async (t) => {

@@ -19,6 +19,11 @@ import { taskNode } from './task-nodes.js'
 
 const ENDLESS = Symbol('a wrapping without end')
 
+const PROVIDER_IF_PRESENT: Make = {
+  kind: 'make',
+  create: (decoration: unknown, provider: unknown) => decoration === undefined ? undefined : provider
+}
+
 /** The node that gives what the wrapper stands for. */
 export function wrapperNode (linker: Linker, wrapper: Wrapper, outer: Dependent): Node {
   const nesting = (outer.nesting ?? 0) + 1
@@ -65,9 +70,17 @@ function hiddenNode (linker: Linker, level: Level, action: Action, targets: read
 
 function optionalNode (linker: Linker, level: Level, target: Node): Node {
   if (isAbsent(target)) return linker.nothing(level)
+  const source = behindProviders(target)
   // Whether the instance has the property is known only at run time. Each use of a decoration has its own node.
-  if (target.action.kind === 'decoration') target.action = { ...target.action, optional: true }
+  if (source.action.kind === 'decoration') {
+    source.action = { ...source.action, optional: true }
+    if (source !== target) return hiddenNode(linker, level, PROVIDER_IF_PRESENT, [source, target])
+  }
   return hiddenNode(linker, level, { kind: 'link', optional: true }, [target])
+}
+
+function behindProviders (node: Node): Node {
+  return node.action.kind === 'lazy' ? behindProviders(node.edges[0].node) : node
 }
 
 function isAbsent ({ action, edges }: Node): boolean {
