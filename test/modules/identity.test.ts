@@ -31,7 +31,9 @@ for (const [kind, common] of Object.entries(commons)) {
 
   t.test(`a module that installs a new closure with ${kind} counts once if the overrides have it too`, async (t) => {
     t.equal((await createInjector(shop, { overrides: [common, fakes] })).get(Price), 200)
-    t.equal((await createInjector(privateModule(shop), { overrides: [common, fakes] })).get(Price), 200)
+    const hidden = exposing([A], shop, shows(A, Price))
+    t.equal((await createInjector(hidden, { overrides: [common, fakes] })).get(A), 200)
+    t.equal((await createInjector([hidden, binds(B, 0)], { overrides: [common, fakes] })).get(Price), 200)
     const overrides = [exposing([Mailer], common, shows(Mailer, Price))]
     t.equal((await createInjector(shop, { overrides })).get(Mailer), 200)
   })

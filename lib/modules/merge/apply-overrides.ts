@@ -4,7 +4,7 @@ import type { Fault } from '../../errors/fault.js'
 import { ambiguousOverride, type HidingPlace } from '../../errors/module-faults.js'
 import { nameOf, type Key } from '../../keys/key.js'
 import { everyElementIn, type Element, type ElementOf, type OverrideOrigin } from '../elements.js'
-import { candidatesOf } from './candidates.js'
+import { candidatesOf, exposuresOf } from './candidates.js'
 import { idsOf, withoutRepeats } from './repeats.js'
 import { isSameBinding } from './same-binding.js'
 import { elementsInSlots, matchSlots, type BaseOccupant, type Occupant, type Owner, type Slot } from './slots.js'
@@ -36,7 +36,7 @@ export function applyOverrides (
 ): Overridden {
   if (overrides.length === 0) return { elements: base, unmatched: [], hidden: [], faults: [] }
   // A module that both sides install belongs to the base.
-  const inBase = idsOf(base)
+  const inBase = idsOf([...base, ...decoratorsOfHiddenKeys(homeOf(base))])
   const added = withoutRepeats(overrides, ({ id }) => inBase.has(id))
   const marked = asOverrides(added, deepestOverrideIn(base) + 1, isAppWide)
   const sides = raiseShared(withoutRepeats(base), marked)
@@ -53,6 +53,15 @@ export function applyOverrides (
 /** The level that the overrides are written for. Whoever overrides one private module by itself works inside it. */
 function homeOf (base: readonly Element[]): Owner {
   return base.length === 1 && base[0].type === 'private' ? base[0] : undefined
+}
+
+/** These decorators cannot come out of the private module, since what they wrap stays in it. */
+function decoratorsOfHiddenKeys (home: Owner): Element[] {
+  if (home === undefined) return []
+  const bindings = candidatesOf(home.elements).map(({ binding }) => binding)
+  const hidden = new Set(bindings.filter((binding) => !isContribution(binding)).map(({ key }) => key))
+  for (const key of exposuresOf(home.elements).keys()) hidden.delete(key)
+  return home.elements.filter((element) => element.type === 'decorator' && hidden.has(element.key))
 }
 
 function editsFor (base: readonly Element[], overrides: readonly Element[], home: Owner, areInherited = false): Edits {
@@ -82,7 +91,7 @@ function raiseShared (base: readonly Element[], overrides: readonly Element[]): 
   // What the overrides can see stays, so that it is replaced in its place like any other element.
   const visible = idsOf(elementsInSlots(homeOf(base)?.elements ?? base))
   const raised = idsOf(shared.filter(({ id }) => !visible.has(id)))
-  const bindings = candidatesOf(shared).map(({ binding }) => binding).filter(({ role }) => role !== 'contribution')
+  const bindings = candidatesOf(shared).map(({ binding }) => binding).filter((binding) => !isContribution(binding))
   return {
     base: withoutRepeats(base, ({ id }) => raised.has(id)),
     overrides: edits.applyTo(overrides).map((element) => raised.has(element.id) ? asUsed(element) : element),
