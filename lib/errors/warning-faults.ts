@@ -35,6 +35,21 @@ export function unshared (viaInterceptor: DependencyPath, viaClass: DependencyPa
   }
 }
 
+/** `path` leads from the holder of the task to the seed. */
+export function unseededTask (path: DependencyPath): Fault {
+  const { name } = path[path.length - 1]
+  return {
+    code: 'DI_NOT_SEEDED',
+    key: name,
+    path: keysAlong(path),
+    lines: (at) => [
+      `a task needs the seed ${name} and has no seed option, so each call of it will fail.`,
+      `Needed by ${showPath(path, at)}`,
+      `A task shares nothing with a request. Seed ${name} in the task's option seed, or ask for optional(${name}).`
+    ]
+  }
+}
+
 /** `other` is the place of the class that has the same name. */
 export function staleOverride (name: string, source: Source, other: Source | undefined): Fault {
   return {

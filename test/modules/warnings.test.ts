@@ -1,7 +1,7 @@
 import Fastify from 'fastify'
 import {
-  allOf, assisted, createInjector, customScope, diPlugin, factoryOf, inject, injectable, injected, LOGGER,
-  privateModule, provider, Scopes, STAGE, task, token
+  allOf, assisted, createInjector, customScope, diPlugin, factoryOf, inject, injectable, injected, keyedScope, LOGGER,
+  optional, privateModule, provider, REQUEST, Scopes, STAGE, task, token
 } from 'fastify-injector'
 import t from 'tap'
 import { binds, exposing, faultsOf, reportOf, service, tracing } from './wiring.js'
@@ -122,6 +122,47 @@ t.test('DI_UNSHARED', async (t) => {
     const root = await createInjector(intercepts(Work), { logger })
     for (const name of ['East', 'West']) await root.createChildInjector(needs(wrapped(name, [Work])))
     t.same(codesIn(lines), ['DI_UNSHARED'])
+  })
+})
+
+t.test('DI_NOT_SEEDED', async (t) => {
+  const Tenant = token<string>('Tenant')
+  const perTenant = keyedScope('tenant', Tenant)
+  const Pool = service('Pool', [], perTenant)
+  const Session = service('Session', [REQUEST], Scopes.request)
+
+  /** Boots a worker with one task under `strict`, and gives the warnings and a function that runs the task. */
+  async function boot (list, options = {}, scope: any = Scopes.singleton) {
+    const { lines, logger } = tracing()
+    const Worker = service('Worker', [task(list, () => 'done', options)], scope)
+    const injector = await createInjector((binder) => {
+      binder.bind(Tenant).toSeed()
+      binder.bind(A).toChoice([], () => 'plain', { plain: service('Plain'), web: Session })
+      binder.bind(Worker)
+    }, { logger, strict: true })
+    const run = () => injector.runInScope((request) => {
+      request.seed(Tenant, 'acme')
+      return request.get<any>(Worker).got[0]()
+    })
+    return { lines, run }
+  }
+
+  await t.test('warns, even under strict, of a task that cannot run without a seed', async (t) => {
+    for (const list of [[REQUEST], [Session], [optional(Session)], [Pool]]) {
+      const { lines, run } = await boot(list)
+      t.same(codesIn(lines), ['DI_NOT_SEEDED'])
+      t.match(JSON.stringify(lines), /a task needs the seed (REQUEST|Tenant).*Needed by Worker/)
+      await t.rejects(run(), { code: 'DI_NOT_SEEDED' })
+    }
+  })
+
+  await t.test('says nothing of a task that can run', async (t) => {
+    const sound = [
+      await boot([optional(REQUEST), provider(Session), A, task([], () => {})]),
+      await boot([Pool], { seed: (scope) => scope.seed(Tenant, 'acme') }),
+      await boot([Pool, Tenant], {}, perTenant)
+    ]
+    for (const { lines, run } of sound) t.same([codesIn(lines), await run()], [[], 'done'])
   })
 })
 

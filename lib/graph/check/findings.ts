@@ -11,10 +11,14 @@ export class Findings {
   /** `isNew` notes a cause, and says whether it is being reported for the first time. */
   constructor (readonly nodes: readonly Node[], readonly isNew: (cause: Cause) => boolean) {}
 
-  add (cause: Cause, describe: (paths: PathFinder) => Fault): void {
-    if (!this.isNew(cause)) return
+  /** Its first use walks all the nodes. */
+  get paths (): PathFinder {
     this.#paths ??= new PathFinder(this.nodes)
-    this.faults.push(describe(this.#paths))
+    return this.#paths
+  }
+
+  add (cause: Cause, describe: (paths: PathFinder) => Fault): void {
+    if (this.isNew(cause)) this.faults.push(describe(this.paths))
   }
 }
 

@@ -8,6 +8,7 @@ import type { UnmatchedOverride } from '../overrides/overrides.js'
 import { warnOfIgnoredBindings, warnOfIgnoredCalls } from './ignored.js'
 import { warnOfInheritedLists } from './inherited-list.js'
 import { warnOfStaleOverrides } from './stale-override.js'
+import { warnOfUnseededTasks } from './unseeded-task.js'
 import { warnOfUnshared } from './unshared.js'
 
 /** What one addition brought to the graph. It may have faults, so its nodes can be broken or on a cycle. */
@@ -34,6 +35,7 @@ export class Warnings {
     const findings = new Findings(nodes, isNew)
     warnOfInheritedLists(findings)
     warnOfUnshared(findings)
+    warnOfUnseededTasks(findings)
     warnOfIgnoredBindings(findings)
     if (level !== undefined) warnOfIgnoredCalls(findings, level)
 
