@@ -149,3 +149,12 @@ export function * everyElementIn (elements: readonly Element[]): Generator<Eleme
     if (element.type === 'private') yield * everyElementIn(element.elements)
   }
 }
+
+/** The keys of the bindings and defaults among the elements. */
+export function keysBoundBy (elements: Iterable<Element>): Set<unknown> {
+  const keys = new Set<unknown>()
+  for (const element of elements) {
+    if (element.type === 'binding' && element.role !== 'contribution') keys.add(element.key)
+  }
+  return keys
+}

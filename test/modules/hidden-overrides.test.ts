@@ -139,6 +139,19 @@ t.test('a private module both hidden and among the overrides takes the other ove
   t.same([injector.get(B), injector.get(C)], ['from fake', 'from from fake'])
 })
 
+t.test('an override is not unused if the application has its key as a default, or has its module', async (t) => {
+  const common = exposing([A], binds(A, 'fake'))
+  const cases = [
+    { modules: [defaults(A, 'real')], overrides: [defaults(A, 'default fake'), binds(A, 'fake')] },
+    { modules: [exposing([A], common)], overrides: [common] }
+  ]
+  for (const options of cases) {
+    const app = Fastify().register(diPlugin, options)
+    await app.ready()
+    t.equal(app.injector.get(A), 'fake')
+  }
+})
+
 t.test('an override does not reach a private module beside it, and the fault says so', async (t) => {
   t.match(await reportOf([hiding(B), override(unrelated).with(binds(A, 'fake'))]), /1 fault.*Override it too/s)
 })

@@ -1,5 +1,5 @@
 import type { Key } from '../../keys/key.js'
-import { everyElementIn, type Element, type ElementOf } from '../../modules/elements.js'
+import { everyElementIn, keysBoundBy, type Element, type ElementOf } from '../../modules/elements.js'
 import { applyOverrides } from '../../modules/merge/apply-overrides.js'
 import { candidatesOf } from '../../modules/merge/candidates.js'
 import { idsOf } from '../../modules/merge/repeats.js'
@@ -122,14 +122,6 @@ function isAppWideDecorator (element: Element): element is Decorator {
 
 function isBoundIn (level: Level, key: Key): boolean {
   return level.chain.some((outer) => outer.bindings.has(key))
-}
-
-function keysBoundBy (elements: Iterable<Element>): Set<unknown> {
-  const keys = new Set<unknown>()
-  for (const element of elements) {
-    if (element.type === 'binding' && element.role !== 'contribution') keys.add(element.key)
-  }
-  return keys
 }
 
 /** The decorators whose key a root with these elements cannot give in any way. */

@@ -2,9 +2,9 @@
 import { append } from '../../collections/append.js'
 import type { Fault } from '../../errors/fault.js'
 import { ambiguousOverride, type HidingPlace } from '../../errors/module-faults.js'
-import { nameOf, type Key } from '../../keys/key.js'
-import { everyElementIn, type Element, type ElementOf, type OverrideOrigin } from '../elements.js'
-import { candidatesOf, exposuresOf } from './candidates.js'
+import { nameOf } from '../../keys/key.js'
+import { everyElementIn, keysBoundBy, type Element, type ElementOf, type OverrideOrigin } from '../elements.js'
+import { exposuresOf } from './candidates.js'
 import { idsOf, withoutRepeats } from './repeats.js'
 import { isSameBinding } from './same-binding.js'
 import { elementsInSlots, matchSlots, type BaseOccupant, type Occupant, type Owner, type Slot } from './slots.js'
@@ -15,7 +15,7 @@ type Binding = ElementOf<'binding'>
 export interface Overridden {
   /** The base without what was replaced, and the overrides. */
   readonly elements: readonly Element[]
-  /** The calls of `bind` among the overrides that found nothing to replace. They are in `elements` too. */
+  /** The calls of `bind` among the overrides whose key the base binds nowhere. They are in `elements` too. */
   readonly unmatched: readonly Binding[]
   /** Those that went into a private module, to replace a binding that it hides. */
   readonly hidden: readonly Binding[]
@@ -42,9 +42,10 @@ export function applyOverrides (
   const sides = raiseShared(withoutRepeats(base), marked)
 
   const edits = editsFor(sides.base, sides.overrides, homeOf(sides.base), areInherited)
+  const keysOfBase = keysBoundBy(everyElementIn(base))
   return {
     elements: edits.applyTo([...sides.base, ...sides.overrides]),
-    unmatched: edits.unmatched.filter(({ key }) => !sides.raisedKeys.has(key)),
+    unmatched: edits.unmatched.filter(({ key }) => !keysOfBase.has(key)),
     hidden: edits.hidden,
     faults: [...sides.faults, ...edits.faults]
   }
@@ -58,8 +59,7 @@ function homeOf (base: readonly Element[]): Owner {
 /** These decorators cannot come out of the private module, since what they wrap stays in it. */
 function decoratorsOfHiddenKeys (home: Owner): Element[] {
   if (home === undefined) return []
-  const bindings = candidatesOf(home.elements).map(({ binding }) => binding)
-  const hidden = new Set(bindings.filter((binding) => !isContribution(binding)).map(({ key }) => key))
+  const hidden = keysBoundBy(elementsInSlots(home.elements))
   for (const key of exposuresOf(home.elements).keys()) hidden.delete(key)
   return home.elements.filter((element) => element.type === 'decorator' && hidden.has(element.key))
 }
@@ -73,8 +73,6 @@ function editsFor (base: readonly Element[], overrides: readonly Element[], home
 interface Sides {
   readonly base: readonly Element[]
   readonly overrides: readonly Element[]
-  /** The keys whose bindings came out of a private module. */
-  readonly raisedKeys: ReadonlySet<Key>
   readonly faults: readonly Fault[]
 }
 
@@ -91,11 +89,9 @@ function raiseShared (base: readonly Element[], overrides: readonly Element[]): 
   // What the overrides can see stays, so that it is replaced in its place like any other element.
   const visible = idsOf(elementsInSlots(homeOf(base)?.elements ?? base))
   const raised = idsOf(shared.filter(({ id }) => !visible.has(id)))
-  const bindings = candidatesOf(shared).map(({ binding }) => binding).filter((binding) => !isContribution(binding))
   return {
     base: withoutRepeats(base, ({ id }) => raised.has(id)),
     overrides: edits.applyTo(overrides).map((element) => raised.has(element.id) ? asUsed(element) : element),
-    raisedKeys: new Set(bindings.map(({ key }) => key)),
     faults: edits.faults
   }
 }
@@ -205,5 +201,7 @@ function hasDuplicates (occupants: readonly Occupant[]): boolean {
 /** `levelsMoved` counts the private modules that the override enters to reach a hidden binding. */
 function asUsed (element: Element, levelsMoved = 0): Element {
   const origin = element.override as OverrideOrigin
-  return { ...element, override: { ...origin, isUsed: true, levelsMoved: origin.levelsMoved + levelsMoved } }
+  const override = { ...origin, isUsed: true, levelsMoved: origin.levelsMoved + levelsMoved }
+  if (element.type !== 'private') return { ...element, override }
+  return { ...element, override, elements: element.elements.map((inner) => asUsed(inner)) }
 }
