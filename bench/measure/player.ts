@@ -11,8 +11,12 @@ const PROFILED_TURNS = 40
 // A slow contestant's turn is stretched to `turnRequests`, so that it holds its share of garbage collection.
 const PACE = {
   none: { turnMs: 15, turnRequests: 4096, warmUpMs: 400, warmUpRequests: 20_000 },
-  http: { turnMs: 40, turnRequests: 320, warmUpMs: 1200, warmUpRequests: 6000 }
+  http: { turnMs: 40, turnRequests: 320, warmUpMs: 1200, warmUpRequests: 50_000 }
 }
+
+// The optimizer's own work is in the CPU time until each route has served thousands of requests. A slow contestant
+// would take minutes to get there, so its warm-up ends after this long.
+const LONGEST_WARM_UP_MS = 8000
 
 /** One entry's process, and the requests that are put to it. */
 export class Player {
@@ -42,7 +46,7 @@ export class Player {
   /** Also finds how many requests fill a turn. */
   async warmUp (): Promise<void> {
     const { turnMs, turnRequests, warmUpMs, warmUpRequests } = PACE[this.#entry.work.transport]
-    for (let ms = 0, requests = 0; ms < warmUpMs || requests < warmUpRequests;) {
+    for (let ms = 0, requests = 0; ms < warmUpMs || (requests < warmUpRequests && ms < LONGEST_WARM_UP_MS);) {
       const msPerRequest = await this.takeTurn('cpu') / 1e6
       ms += msPerRequest * this.#requestsPerTurn
       requests += this.#requestsPerTurn
