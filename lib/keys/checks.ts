@@ -2,7 +2,7 @@
  * The types that check dependencies at compile time. Each is `unknown` if all is well, and otherwise an object type
  * that no argument fits, and whose keys the compiler prints as the explanation.
  */
-import type { ResolvedList } from './dependency.js'
+import type { Dependency, ResolvedList } from './dependency.js'
 
 /** The parameters of each of a constructor's overloads, up to six. An abstract class shows only its last. */
 type Overloads<Class, Last> = Class extends {
@@ -39,10 +39,13 @@ export type Fitting<Deps extends readonly unknown[], Class> =
       ? Taking<ResolvedList<Deps>, Overloads<Class, Last>>
       : unknown
 
-/** Every function has a `prototype` of type `any`, so to the compiler a function that is no class is a `ClassKey`. */
+/**
+ * Every function has a `prototype` of type `any`, so to the compiler a function that is no class is a `ClassKey`.
+ * One that was written with `function` does work as a key, so only one that looks like a bare `forward` is refused.
+ */
 type FunctionMistake<D> =
   D extends abstract new (...parameters: any[]) => unknown ? unknown
-    : D extends (...parameters: any[]) => unknown
+    : D extends () => Dependency
       ? { 'a function is not a key: pass the key itself, or forward(() => Key)': never }
       : unknown
 

@@ -64,3 +64,7 @@ typeOf(injector.get(forward(() => Database))).is<Database>()
 typeOf(injector.get(Date)).is<Date>()
 binder.bind(Redis).toClass(Redis, [token<RedisOptions>('RedisOptions')])
 binder.bind(EventEmitter).toClass(EventEmitter, [])
+
+// A function that does not look up a key is no mistaken forward(), and may be a key itself.
+function sendMail (to: string): string { return to }
+binder.bind(sendMail).toValue(sendMail)
