@@ -47,9 +47,9 @@ t.test('a singleton that has waited for a dependency does not then wait for itse
   t.match(fault, { code: 'DI_START_FAILED', cause: { code: 'DI_CYCLE' } })
 })
 
-t.test('call takes at most 10,000 dependencies', async (t) => {
+t.test('call takes at most 100,000 dependencies', async (t) => {
   const injector = await createInjector((binder) => binder.bind(Slow).toValue(1))
   const count = async (length: number) => injector.call(Array(length).fill(Slow), (...values) => values.length)
-  t.equal(await count(10_000), 10_000)
-  t.equal((await rejection(count(10_001))).code, 'DI_TOO_DEEP')
+  t.equal(await count(100_000), 100_000)
+  t.equal((await rejection(count(100_001))).code, 'DI_TOO_DEEP')
 })

@@ -14,9 +14,6 @@ const MIN_ARGUMENT_LIMIT = 10_000
 /** How many arguments fit on Node's default stack, with some room to spare. */
 export const ARGUMENTS_ON_STACK = 100_000
 
-/** The limit of `call()`. */
-export const MAX_ARGUMENTS = MIN_ARGUMENT_LIMIT
-
 export function checkDepth (findings: Findings): void {
   const tooTall = findings.nodes.filter((node) => heightOf(node) > MAX_DEPTH)
   for (const top of tooTall.sort((a, b) => heightOf(b) - heightOf(a))) {

@@ -3,7 +3,7 @@ import { classOf, isArray, isInstance, peek } from '../../errors/opaque.js'
 import {
   idleInRequest, invalidArgument, invalidScopeId, notARequest, tooManyArguments
 } from '../../errors/run-faults.js'
-import { MAX_ARGUMENTS } from '../../graph/check/size.js'
+import { ARGUMENTS_ON_STACK } from '../../graph/check/size.js'
 import type { Provider } from '../../keys/dependency.js'
 import { isClass, type ClassKey } from '../../keys/key.js'
 import { KeyedScope } from '../../keys/scopes.js'
@@ -72,7 +72,7 @@ export class BoundInjector implements Injector {
   call (dependencies: readonly unknown[], use: (...values: any) => any): any {
     if (!isArray(dependencies)) throw invalidArgument('call()', 'a list of dependencies first', dependencies)
     if (typeof use !== 'function') throw invalidArgument('call()', 'a function after the list', use)
-    if (dependencies.length > MAX_ARGUMENTS) throw tooManyArguments('call()', MAX_ARGUMENTS)
+    if (dependencies.length > ARGUMENTS_ON_STACK) throw tooManyArguments('call()', ARGUMENTS_ON_STACK)
     const context = this.#context
     if (!context.isUsable) throw refusal(context)
 
