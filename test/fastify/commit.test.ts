@@ -189,7 +189,9 @@ testEachFastify(
     const { app, ask } = createBank(Fastify, { refuses: 'Transaction' })
     const streams: Readable[] = []
     app.addHook('onRequest', async (_request, reply) => {
-      reply.header('access-control-allow-origin', '*').header('set-cookie', ['visit=1'])
+      if (streams.length > 0) reply.raw.setHeader('access-control-allow-origin', '*')
+      else reply.header('access-control-allow-origin', '*')
+      reply.header('set-cookie', ['visit=1'])
     })
     app.setErrorHandler(async (error) => {
       await turns()

@@ -38,7 +38,7 @@ export class Commit {
     // A handler that has timed out may still set its status, on the error handler's reply.
     if (tracker.hasTimedOut && status > 200 && status < 300) reply.code(503)
     if (tracker.errors > 0 || status >= 400 || !isWritable(reply, status, payload)) return done()
-    assertValidHeaders(reply)
+    assertValidHeaders(reply, tracker.route.internalsOf(reply).headersOf(reply))
 
     tracker.markAnswered()
     // Fastify listens to a stream only after the commit, and finds the error then. Unheard, it would end the process.

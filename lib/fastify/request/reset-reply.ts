@@ -1,13 +1,13 @@
 /** Takes back a success whose commit has failed. Fastify would leave its status and headers on the error's reply. */
 import type { FastifyReply } from 'fastify'
+import type { Headers, ReplyInternals } from '../internals/reply.js'
 import { isNodeStream, isResponse, isStreamed } from './streams/index.js'
 import type { RequestTracker } from './tracker.js'
 
-export type Headers = ReturnType<FastifyReply['getHeaders']>
-
 /** What hooks have set before the handler, such as CORS headers, belongs to every reply and not to the success. */
-export function copyHeaders (reply: FastifyReply): Headers {
-  const headers = reply.getHeaders()
+export function copyHeaders (reply: FastifyReply, internals: ReplyInternals): Headers {
+  const hasRawHeaders = reply.raw.getHeaderNames().length > 0
+  const headers = hasRawHeaders ? reply.getHeaders() : { ...internals.headersOf(reply) }
   // Fastify adds later cookies to the same array.
   if (Array.isArray(headers['set-cookie'])) headers['set-cookie'] = [...headers['set-cookie']]
   return headers

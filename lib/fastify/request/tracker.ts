@@ -7,15 +7,16 @@ import type { FastifyReply, FastifyRequest } from 'fastify'
 import {
   createFrame, runInFrame, type Container, type Frame, type Log, type RequestLifetime, type RequestScope
 } from '../../runtime/host.js'
+import type { Headers } from '../internals/reply.js'
 import type { Registration } from '../registrations.js'
 import { Activity, type Wait } from './activity.js'
 import { Commit } from './commit.js'
 import { Continuation } from './continuation.js'
 import { EndWatcher } from './end-watcher.js'
 import { invoke, type Callable } from './invoke.js'
-import { copyHeaders, type Headers } from './reset-reply.js'
+import { copyHeaders } from './reset-reply.js'
 import { roles, type Phase, type Role } from './roles.js'
-import { isWritten, maskSent, unmaskSent, withSentMask } from './sent-mask.js'
+import { maskSent, unmaskSent, withSentMask } from './sent-mask.js'
 import { isStreamed } from './streams/index.js'
 import type { Thenable } from './thenable.js'
 import { hasOurSend } from './track-reply.js'
@@ -179,7 +180,8 @@ export class RequestTracker implements RequestLifetime {
   }
 
   private keepHeaders (): void {
-    if (this.reply !== undefined) this.headersBeforeHandler = copyHeaders(this.reply)
+    const { reply } = this
+    if (reply !== undefined) this.headersBeforeHandler = copyHeaders(reply, this.route.internalsOf(reply))
   }
 
   /** Notes what a function has given to Fastify, by its promise or by `done`. */
@@ -228,7 +230,7 @@ export class RequestTracker implements RequestLifetime {
   markAnswered (): void {
     const reply = this.reply as FastifyReply
     // After a timeout Fastify guards the reply itself, and would drop one that counts as sent.
-    if (this.hasTimedOut || isWritten(reply)) return
+    if (this.hasTimedOut || reply.sent) return
     maskSent(reply)
     this.route.stopHandlerTimeout(this.request)
   }

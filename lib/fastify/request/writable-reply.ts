@@ -1,6 +1,7 @@
 /** Foresees the errors that Fastify raises after the last hook, when a commit could no longer be taken back. */
 import { validateHeaderName, validateHeaderValue } from 'node:http'
 import type { FastifyReply } from 'fastify'
+import type { Headers } from '../internals/reply.js'
 import { isResponse } from './streams/index.js'
 
 /** Whether Fastify will write this payload. It throws an error of its own for any other. */
@@ -15,9 +16,8 @@ export function isWritable (reply: FastifyReply, status: number, payload: unknow
 }
 
 /** Throws what Node would, for a header such as a `location` with a user's unescaped text in it. */
-export function assertValidHeaders (reply: FastifyReply): void {
+export function assertValidHeaders (reply: FastifyReply, headers: Headers): void {
   if (reply.request.raw.httpVersionMajor === 2) return
-  const headers = reply.getHeaders()
   for (const name in headers) {
     validateHeaderName(name)
     validateHeaderValue(name, headers[name] as string)
