@@ -431,3 +431,37 @@ for (const [shape, change] of Object.entries(unknownShapes)) {
     )
   })
 }
+
+testEachFastify(t, "a request ends although another plugin's send never calls Fastify's", async (t, Fastify) => {
+  const app = Fastify().register(diPlugin, { closeTimeout: 100_000 })
+  const onRequest = async (_request, reply) => {
+    reply.send = (text) => {
+      turns().then(() => reply.raw.end(text))
+    }
+  }
+  const preHandler = async () => {
+    await turns()
+  }
+  app.get('/', { onRequest, preHandler }, () => 'ok')
+  t.equal(await (await serve(app)).ask(), 200)
+  await t.resolves(within(app.close(), 'app.close()'))
+})
+
+testEachFastify(t, "a handler does not inherit a callback hook's wait for the reply", async (t, Fastify) => {
+  const probe = new Probe(false)
+  const app = Fastify().register(diPlugin, { modules: [probe.module], abortGrace: 1 })
+  app.addHook('preHandler', (_request, reply, done) => {
+    reply.then(
+      () => {},
+      () => {}
+    )
+    done()
+  })
+  app.get('/', probe.outlast)
+  await (await serve(app, probe)).leave()
+  await new Promise((resolve) => setTimeout(resolve, 30))
+  probe.gone.resolve()
+  await app.close()
+  await probe.idle()
+  t.same([probe.faults, probe.resources[0].disposals], [[], 1])
+})

@@ -49,6 +49,17 @@ function build (app: FastifyInstance, events: string[]): void {
       }
     })
   )
+  app.get(
+    '/error-then-throws',
+    {
+      errorHandler: () => ({
+        then () {
+          throw new Error('in then')
+        }
+      })
+    },
+    () => new Error('first')
+  )
   app.get('/counts', { preHandler: [countsArguments], onSend: [countsArguments] }, function () {
     return `${arguments.length}`
   })
@@ -93,6 +104,8 @@ const gets = [
   'thenable',
   'rejecting',
   'then-throws',
+  'error-then-throws',
+  'error-then-throws',
   'counts',
   'trailer',
   'await-reply',

@@ -227,6 +227,24 @@ const abandoned = (title: string, after: string, make: MakePayload): Ending => (
 
 export const nodeSources: Ending[] = [
   {
+    ...abandoned('A stream that is piped by hand, and is the first to ask', STREAM, (probe, request, reply) =>
+      pipeAll(
+        nodeStream(() => probe.useLate(request)),
+        reply.hijack().raw
+      ).catch(() => {})
+    ),
+    asksLate: true
+  },
+  {
+    title: 'A stream that is returned after the reply, and is running already',
+    after: STREAM,
+    routes: handler((probe) => async (request, reply) => {
+      reply.send('early').hijack()
+      return nodeStream(() => probe.outlast(request)).resume()
+    }),
+    client: expect(200)
+  },
+  {
     title: 'A callback handler pipes into the raw response',
     after: STREAM,
     routes: handler((probe) => (request, reply) => {
@@ -438,6 +456,28 @@ export const nodeSources: Ending[] = [
 ]
 
 export const webSources: Ending[] = [
+  {
+    title: 'A web stream from `setReplySerializer`',
+    after: STREAM,
+    routes: (app, probe) =>
+      app
+        .setReplySerializer((({ request }) => webStream(() => probe.outlast(request))) as never)
+        .get('/', async (request) => ({ request })),
+    client: leave({}, /first/)
+  },
+  abandoned(
+    'An async `start` that looks at `desiredSize`, and works on',
+    STREAM,
+    (probe, request) =>
+      new ReadableStream({
+        async start (controller) {
+          controller.enqueue(first)
+          await probe.outlast(request)
+          if (controller.desiredSize === 0) await probe.useLate(request)
+          controller.close()
+        }
+      })
+  ),
   {
     ...abandoned('A web stream of another make', GRACE, (probe, request) =>
       foreign(webStream(() => probe.outlast(request)))

@@ -1,6 +1,7 @@
 /** The endings that timeouts, transports and `app.close()` bring. */
 import assert from 'node:assert/strict'
 import { once } from 'node:events'
+import { Readable } from 'node:stream'
 import websocket from '@fastify/websocket'
 import type { FastifyInstance } from 'fastify'
 import WebSocket from 'ws'
@@ -65,6 +66,20 @@ function queued (app: FastifyInstance, probe: Probe): void {
   })
 }
 
+function queuedStream (app: FastifyInstance, probe: Probe): void {
+  app.get('/', () => probe.gone)
+  app.get(
+    '/stream',
+    async () =>
+      new Readable({
+        read () {
+          probe.arrived.resolve()
+          this.push(Buffer.alloc(65536))
+        }
+      })
+  )
+}
+
 const http2 = { http2: true }
 const finishes = (method?: string) => async (client: Client) =>
   assert.equal(await client.overHttp2('finish', method), 200)
@@ -113,6 +128,14 @@ const readsTooLong = route((_probe, app) => ({
 }))
 
 export const transports: Ending[] = [
+  {
+    title: 'A pipelined stream is still queued when the client leaves',
+    after: LOSS,
+    asksEarly: true,
+    requests: 2,
+    routes: queuedStream,
+    client: (client) => client.leave(wire({ keepAlive: true }) + wire({ path: '/stream', keepAlive: true }))
+  },
   { title: 'The connection times out in a handler', after: HANDLER, routes: timesOut(outlasts), client: expect(0) },
   {
     title: '`onTimeout` hooks',
