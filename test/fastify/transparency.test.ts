@@ -105,7 +105,6 @@ const gets = [
   'rejecting',
   'then-throws',
   'error-then-throws',
-  'error-then-throws',
   'counts',
   'trailer',
   'await-reply',

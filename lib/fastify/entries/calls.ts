@@ -95,7 +95,7 @@ export function createPayloadHook (entry: EntryPoint): Function {
     const services = resolve(entry, tracker, this, request)
     if (!Array.isArray(services)) {
       // While the services delay the reply, Fastify would pass a guard that has sent it, or send a second one.
-      if (!tracker.needsAnswer && tracker.route.isWrapped) tracker.markAnswered()
+      if (!tracker.progress.needsAnswer && tracker.route.isWrapped) tracker.markAnswered()
       return callHookLater(entry, this, reply, answers, services, { payload }).toPromise()
     }
 

@@ -31,7 +31,7 @@ export function awaitReply (tracker: RequestTracker, { isIdle, needsSent, fulfil
   tracker.enter()
   try {
     // To wait for a reply that no one has sent is to say that a callback will send it.
-    if (tracker.needsAnswer) activity.beginWait('send')
+    if (tracker.progress.needsAnswer) activity.beginWait('send')
     activity.beginAwaitingReply(waiter)
     const fail = rejected && ((error: Error) => resume(() => rejected(error)))
     withSentMask(reply, false, () => tracker.replyThen?.call(reply, waiter.resume, fail))

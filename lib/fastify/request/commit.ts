@@ -27,7 +27,7 @@ export class Commit {
     if (payload instanceof Error) this.noteError()
     if (payload instanceof Error || reply.sent || reply.statusCode >= 400) return payload
     // After a timeout, the handler's own late send can overtake an async error handler, and looks just like its send.
-    if (tracker.hasTimedOut && !tracker.isInCall) reply.code(503)
+    if (tracker.progress.hasTimedOut && !tracker.isInCall) reply.code(503)
     return tracker.route.isWrapped ? payload : cannotCommit(tracker.request.server.version)
   }
 
@@ -36,8 +36,8 @@ export class Commit {
     const { tracker, reply } = this
     const status = isResponse(payload) ? payload.status : reply.statusCode
     // A handler that has timed out may still set its status, on the error handler's reply.
-    if (tracker.hasTimedOut && status > 200 && status < 300) reply.code(503)
-    if (tracker.errors > 0 || status >= 400 || !isWritable(reply, status, payload)) return done()
+    if (tracker.progress.hasTimedOut && status > 200 && status < 300) reply.code(503)
+    if (tracker.progress.errors > 0 || status >= 400 || !isWritable(reply, status, payload)) return done()
     assertValidHeaders(reply, tracker.route.internalsOf(reply).headersOf(reply))
 
     tracker.markAnswered()
@@ -64,7 +64,7 @@ export class Commit {
     const { tracker, reply } = this
     const isAnswered = tracker.sends > 0 || reply.sent || reply.raw.headersSent
     const isStillToAnswer = tracker.activity.countWaits('send') > 0 || tracker.request.is404
-    if (isAnswered || isStillToAnswer || tracker.errors > 0 || reply.statusCode >= 400) return
+    if (isAnswered || isStillToAnswer || tracker.progress.errors > 0 || reply.statusCode >= 400) return
     this.run(() => {}, (error) => logLostCommit(tracker.log, error))
   }
 
@@ -75,8 +75,8 @@ export class Commit {
 
   /** The scope logs a rollback that nothing explains, since that is likely a write which was lost by mistake. */
   explainRollback (): void {
-    const { errors, reply, scopes } = this.tracker
-    const isExplained = this.hasSeenError || errors > 0 || (reply !== undefined && reply.statusCode >= 400)
+    const { progress, reply, scopes } = this.tracker
+    const isExplained = this.hasSeenError || progress.errors > 0 || (reply !== undefined && reply.statusCode >= 400)
     if (isExplained) scopes.forEach((scope) => scope.explainRollback())
   }
 

@@ -22,7 +22,7 @@ export function describeRequest (tracker: RequestTracker, transport: TransportSt
 
 /** The response is never ended if its client leaves, and from then on the stream answers for the handler. */
 export function isAnsweredByPipe (tracker: RequestTracker, transport: TransportState): boolean {
-  return transport.isPipedByHand && tracker.errors === 0
+  return transport.isPipedByHand && tracker.progress.errors === 0
 }
 
 function isWebSocket ({ request, reply }: RequestTracker): boolean {
@@ -30,7 +30,8 @@ function isWebSocket ({ request, reply }: RequestTracker): boolean {
 }
 
 // A validator is not told its request, so no wrapper could count it. It shows as a gap between two phases.
-function isBeforeValidationEnds ({ phase, sends, request, reply }: RequestTracker): boolean {
+function isBeforeValidationEnds ({ progress, request, reply }: RequestTracker): boolean {
+  const { phase, sends } = progress
   if (sends > 0 || reply === undefined || reply.sent) return false
   return phase === 'received' || (phase === 'receiving' && !announcesBody(request))
 }

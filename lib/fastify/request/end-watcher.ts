@@ -87,11 +87,11 @@ export class EndWatcher implements TransportListener, StreamListener {
    * handler has other work. Once it is resumed, its promise tells. A hook is never resumed: that would pass a guard.
    */
   private resumeHandler (): boolean {
-    const { activity, phase, needsAnswer, reply } = this.tracker
+    const { activity, progress, reply } = this.tracker
     if (activity.replyWaiters.length === 0 || reply === undefined) return false
     const isHookRunning = activity.hookPromises > 0 || activity.countWaits('done') > 0
-    const isAnswered = !needsAnswer || reply.sent || isAnsweredByPipe(this.tracker, this.transport)
-    if (phase !== 'handling' || isHookRunning || !isAnswered) return false
+    const isAnswered = !progress.needsAnswer || reply.sent || isAnsweredByPipe(this.tracker, this.transport)
+    if (progress.phase !== 'handling' || isHookRunning || !isAnswered) return false
 
     // As after a reply that was delivered, what the handler returns or throws must not become a second one.
     maskSent(reply)

@@ -18,13 +18,15 @@ export interface Role {
   readonly precedesReply: boolean
   /** Whether its result may be a stream that Fastify reads. */
   readonly givesPayload: boolean
+  /** Whether its start shows that the request has failed. */
+  readonly followsError: boolean
   /** The phase that its start proves. */
   readonly phase: Phase | undefined
 }
 
 function role (arity: number, traits: Partial<Role> = {}): Role {
-  const { takesDone = true, mayAnswer = false, precedesReply = false, givesPayload = false, phase } = traits
-  return { arity, takesDone, mayAnswer, precedesReply, givesPayload, phase }
+  const usual = { takesDone: true, mayAnswer: false, precedesReply: false, givesPayload: false, followsError: false }
+  return { arity, ...usual, phase: undefined, ...traits }
 }
 
 const guard = { mayAnswer: true, precedesReply: true }
@@ -36,13 +38,13 @@ export const roles: Record<RoleName, Role> = {
   preValidation: role(3, { ...guard, phase: 'received' }),
   preHandler: role(3, { ...guard, phase: 'validated' }),
   handler: role(2, { ...guard, takesDone: false, phase: 'handling' }),
-  errorHandler: role(3, { takesDone: false, mayAnswer: true, phase: 'handling' }),
+  errorHandler: role(3, { takesDone: false, mayAnswer: true, followsError: true, phase: 'handling' }),
   directCall: role(2, { takesDone: false }),
   preSerialization: role(4),
   onSend: role(4, { givesPayload: true }),
   commit: role(0),
   trailer: role(3),
-  onError: role(4),
+  onError: role(4, { followsError: true }),
   onResponse: role(3),
   onTimeout: role(3),
   onRequestAbort: role(2)

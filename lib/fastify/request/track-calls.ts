@@ -8,6 +8,7 @@ import { invoke } from './invoke.js'
 import { kBegin, trackerOf, type TrackedRequest } from './request-keys.js'
 import { roles, type Role, type RoleName } from './roles.js'
 import { isThenable, type Thenable } from './thenable.js'
+import { hasOurSend } from './track-reply.js'
 import type { RequestTracker } from './tracker.js'
 
 // Routes share parsers, and hook lists with their 404 handlers.
@@ -65,8 +66,8 @@ function runPlainly (
   const result = tracker.call(fn, self, role.arity, a, b, c, d)
   if (isThenable(result)) return trackThenable(tracker, role, result, sends)
   if (role.takesDone) return result
-  if (result !== undefined) tracker.expectSend()
-  else if (tracker.sends === sends) tracker.waitFor(role)
+  if (result === undefined && tracker.sends === sends) tracker.waitFor(role)
+  if (result !== undefined && hasOurSend(tracker.reply as FastifyReply)) tracker.progress.expectSend()
   return result
 }
 

@@ -20,7 +20,8 @@ export function hasOurSend (reply: FastifyReply): boolean {
 
 function send (this: FastifyReply, given?: unknown): FastifyReply {
   const tracker = trackerOf(this.request) as RequestTracker
-  const { replySend, errors } = tracker
+  const { replySend } = tracker
+  const { errors } = tracker.progress
   const isLate = tracker.sends > 0 && this.sent
   const payload = tracker.commit === undefined ? given : tracker.commit.beforeSend(given)
   tracker.noteSend(isTimeout(payload), isLate)
@@ -35,7 +36,7 @@ function send (this: FastifyReply, given?: unknown): FastifyReply {
       ? tracker.call(replySend as Callable, this, count, payload)
       : tracker.call(Reflect.apply, undefined, 3, replySend, this, Array.of(...arguments))
     // A send that has led to an error handler is no answer yet.
-    if (tracker.commit !== undefined && tracker.errors === errors) tracker.markAnswered()
+    if (tracker.commit !== undefined && tracker.progress.errors === errors) tracker.markAnswered()
     return result as FastifyReply
   } finally {
     tracker.leave()

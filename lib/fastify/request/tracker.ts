@@ -14,24 +14,19 @@ import { Commit } from './commit.js'
 import { Continuation } from './continuation.js'
 import { EndWatcher } from './end-watcher.js'
 import { invoke, type Callable } from './invoke.js'
+import { Progress } from './progress.js'
 import { copyHeaders } from './reset-reply.js'
-import { roles, type Phase, type Role } from './roles.js'
+import { roles, type Role } from './roles.js'
 import { maskSent, unmaskSent, withSentMask } from './sent-mask.js'
 import { isStreamed } from './streams/index.js'
 import type { Thenable } from './thenable.js'
-import { hasOurSend } from './track-reply.js'
 import type { TrackedRoute } from './tracked-route.js'
 import { hasCloseListeners, isPlainTransport, mayBePiped } from './transport.js'
 
 // One is made for every request, touched or not. So its fields are plain, and all that is rare is made on demand.
 export class RequestTracker implements RequestLifetime {
   readonly activity = new Activity()
-  phase: Phase = 'receiving'
-  /** How many times `send` has been called. */
-  sends = 0
-  /** How many `onError` hooks and error handlers have started. */
-  errors = 0
-  hasTimedOut = false
+  readonly progress = new Progress()
   reply: FastifyReply | undefined = undefined
   /** The reply's own methods, which track-reply.ts stands in for. */
   replySend: Callable | undefined = undefined
@@ -43,8 +38,6 @@ export class RequestTracker implements RequestLifetime {
 
   /** How many calls of its code are on the stack. */
   private depth = 0
-  private sendsBeforeError = 0
-  private isSendDue = false
   private isReplySeeded = false
   private isRetained = false
   private scopeOfOtherRoot: RequestScope | undefined = undefined
@@ -66,9 +59,9 @@ export class RequestTracker implements RequestLifetime {
     return this.request.log
   }
 
-  /** Whether no one has answered yet. An error makes the request need an answer again. */
-  get needsAnswer (): boolean {
-    return this.sends === this.sendsBeforeError
+  /** How many times `send` has been called. */
+  get sends (): number {
+    return this.progress.sends
   }
 
   get isInCall (): boolean {
@@ -154,29 +147,19 @@ export class RequestTracker implements RequestLifetime {
       if (response.writableEnded || mayBePiped(response)) this.ensureWatcher()
     } else if (response.writableEnded && !hasCloseListeners(this.request.raw, response)) {
       this.release()
-    } else if (!this.isSendDue) {
+    } else if (!this.progress.isSendDue) {
       this.ensureWatcher()
     }
-  }
-
-  /** Notes that a handler has returned a payload, which Fastify sends before it gives up control. */
-  expectSend (): void {
-    this.isSendDue = hasOurSend(this.reply as FastifyReply)
   }
 
   /** Notes that Fastify is about to call one of the request's functions. */
   noteStart (role: Role): void {
     this.activity.dropStrayWaiters()
-    if (role.phase !== undefined) this.phase = role.phase
+    this.progress.noteStart(role)
+    if (role.followsError) unmaskSent(this.reply as FastifyReply)
     if (role === roles.handler && this.route.mayCommit()) this.keepHeaders()
-    if (role.precedesReply) {
-      // A hook that has run since the last capture may have added to the context.
-      if (this.asyncContext !== undefined && role !== roles.parser) this.captureContext()
-    } else if (role === roles.errorHandler || role === roles.onError) {
-      this.errors++
-      this.sendsBeforeError = this.sends
-      unmaskSent(this.reply as FastifyReply)
-    }
+    // A hook that has run since the last capture may have added to the context.
+    if (this.asyncContext !== undefined && role.precedesReply && role !== roles.parser) this.captureContext()
   }
 
   private keepHeaders (): void {
@@ -213,15 +196,13 @@ export class RequestTracker implements RequestLifetime {
     if (this.asyncContext === undefined) this.captureContext()
     this.ensureWatcher()
     if (!role.mayAnswer) return this.activity.beginWait('done')
-    return this.activity.beginWait(this.hasTimedOut && role !== roles.errorHandler ? 'late send' : 'send')
+    return this.activity.beginWait(this.progress.hasTimedOut && role !== roles.errorHandler ? 'late send' : 'send')
   }
 
   noteSend (isTimeout: boolean, isLate: boolean): void {
     // Afterwards, a response that was lost would look as if it had been delivered.
     if ((this.reply as FastifyReply).raw.closed) this.ensureWatcher()
-    this.sends++
-    this.isSendDue = false
-    this.hasTimedOut ||= isTimeout
+    this.progress.noteSend(isTimeout)
     this.seedReply()
     this.activity.noteSend(isTimeout, isLate)
   }
@@ -230,7 +211,7 @@ export class RequestTracker implements RequestLifetime {
   markAnswered (): void {
     const reply = this.reply as FastifyReply
     // After a timeout Fastify guards the reply itself, and would drop one that counts as sent.
-    if (this.hasTimedOut || reply.sent) return
+    if (this.progress.hasTimedOut || reply.sent) return
     maskSent(reply)
     this.route.stopHandlerTimeout(this.request)
   }
@@ -263,8 +244,8 @@ export class RequestTracker implements RequestLifetime {
     if (this.commit !== undefined) return
     this.commit = new Commit(this)
     this.route.expectCommit()
-    if (this.phase !== 'handling') this.keepHeaders()
-    if (!this.needsAnswer) this.markAnswered()
+    if (this.progress.phase !== 'handling') this.keepHeaders()
+    if (!this.progress.needsAnswer) this.markAnswered()
   }
 
   isOver (): boolean {
