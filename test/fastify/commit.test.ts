@@ -77,6 +77,14 @@ const failures: Record<string, [number, object]> = {
   'a thrown error': [500, { handler: async () => fail() }],
   'an error that is sent': [500, { handler: (_request, reply) => reply.send(new Error('on purpose')) }],
   'a 400 that is sent': [400, { handler: (_request, reply) => reply.code(400).send('no') }],
+  'a 404 whose status is changed afterwards': [
+    404,
+    {
+      handler: (_request, reply) => {
+        reply.code(404).send().code(200)
+      }
+    }
+  ],
   'a Response of 409': [409, { handler: async () => new Response('no', { status: 409 }) }],
   'a status that an onSend hook sets': [
     403,

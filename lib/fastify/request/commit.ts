@@ -35,6 +35,8 @@ export class Commit {
   beforeFirstByte (payload: unknown, done: Done): void {
     const { tracker, reply } = this
     const status = isResponse(payload) ? payload.status : reply.statusCode
+    // The reply's status may yet be changed, after the refusal has gone out.
+    if (status >= 400) this.noteError()
     // A handler that has timed out may still set its status, on the error handler's reply.
     if (tracker.progress.hasTimedOut && status > 200 && status < 300) reply.code(503)
     if (tracker.progress.errors > 0 || status >= 400 || !isWritable(reply, status, payload)) return done()
@@ -68,7 +70,7 @@ export class Commit {
     this.run(() => {}, (error) => logLostCommit(tracker.log, error))
   }
 
-  /** Notes an error that may reach no error handler, as after a hijack. */
+  /** Notes a refusal, or an error that may reach no error handler, as after a hijack. */
   noteError (): void {
     this.hasSeenError = true
   }
