@@ -1,7 +1,7 @@
 /** What the runtime's phases, tasks and keyed scopes do when Fastify is their host. */
 import Fastify from 'fastify'
 import {
-  diPlugin, injected, keyedScope, LOGGER, provider, REQUEST, Scopes, task, token
+  diPlugin, fastifyDecorator, injected, keyedScope, LOGGER, provider, REQUEST, Scopes, task, token
 } from 'fastify-injector'
 import t from 'tap'
 import { outline, rejection } from '../errors/caught.js'
@@ -44,6 +44,25 @@ t.test('no onReady runs if a route is wired wrongly, and a failed one rolls back
   t.equal(outline((await rejection(Promise.resolve(failing.app.ready()))).errors[0]), 'DI_START_FAILED A: A')
   await failing.app.close()
   t.strictSame(steps, ['ready B', 'ready A', 'stop A', 'stop B', 'dispose A', 'dispose B'])
+})
+
+t.test('what only a route needs is part of the boot', async (t) => {
+  t.test('so a decorator that it lacks is a fault', async (t) => {
+    const { app } = appWith(t, [])
+    app.get('/', injected([fastifyDecorator('jwt' as any)], () => 'never'))
+    t.match((await rejection(Promise.resolve(app.ready()))).errors, [{ code: 'DI_MISSING_BINDING', message: /'jwt'/ }])
+  })
+
+  t.test("so its singleton's provider turns the ambient scope on", async (t) => {
+    class Paths {
+      static scope = Scopes.singleton
+      static inject = [provider(REQUEST)]
+      constructor (readonly requests) {}
+    }
+    const { app } = appWith(t, [])
+    app.get('/path', injected([Paths], (_request, _reply, { requests }) => requests.get().url))
+    t.equal((await app.inject('/path')).body, '/path')
+  })
 })
 
 t.test('every registration stops before any of them refuses a scope or disposes', async (t) => {

@@ -300,6 +300,23 @@ t.test('children', async (t) => {
   })
 })
 
+t.test('a close that overtakes a construction disposes its transients outside any request, once', async (t) => {
+  stopClock(t)
+  const { injector, lines, steps } = await open(() => [], { ambient: true })
+  function dispose (child) {
+    steps.push(thrown(currentInjector).code)
+    child.close()
+  }
+  injector.createChildInjector((binder) => {
+    binder.bind(B).toFactory([Injector], (child) => child).in(Scopes.transient).onDispose(dispose)
+    binder.bind(A).toAsyncFactory([B], () => never).asEagerSingleton()
+  })
+  await injector.close()
+  await turns()
+  t.strictSame(steps, ['DI_OUT_OF_SCOPE'])
+  t.equal(lines.filter(({ di }) => di.event === 'closed').length, 2, 'the child and the root each close once')
+})
+
 t.test('a failed start', async (t) => {
   const failing = (binder) => binder.bind(C).toAsyncFactory([A], () => Promise.reject(failure)).asEagerSingleton()
 

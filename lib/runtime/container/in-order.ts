@@ -18,7 +18,6 @@ export async function runInOrder (nodes: readonly Node[], order: Order, step: (n
   for (const [node, group] of groupOf) {
     for (const edge of node.allEdges) {
       const needed = groupOf.get(edge.node) as Node[]
-      if (needed === group) continue
       if (isReversed) before.get(needed)?.add(group)
       else before.get(group)?.add(needed)
     }
@@ -32,6 +31,7 @@ export async function runInOrder (nodes: readonly Node[], order: Order, step: (n
 
   const finished = new Map<Node[], Promise<void>>()
   for (const group of isReversed ? groups.toReversed() : groups) {
+    // A group has no promise if it has nothing to do or to wait for, and none yet if it is this very group.
     const earlier = [...before.get(group) ?? []].map((other) => finished.get(other)).filter(Boolean)
     if (earlier.length > 0 || group.some((node) => wanted.has(node))) finished.set(group, runGroup(group, earlier))
   }
