@@ -9,7 +9,7 @@ import type { Action } from './action.js'
 import type { Cause } from './causes.js'
 import type { Level } from './level.js'
 
-/** What the user wrote to get a node. Messages, checks and inspection read it, and the runtime does not. */
+/** What the user wrote to get a node. It decides checks and messages. How the value is made is up to the action. */
 export type Origin =
   | 'class' | 'link' | 'value' | 'factory' | 'asyncFactory' | 'provider' | 'seed' | 'choice' | 'invalid'
   | 'decorator' | 'exposed' | 'setting' | 'fastifyDecorator' | 'fallback' | 'builtIn' | 'missing'
