@@ -76,7 +76,9 @@ export interface Summary {
   readonly stage: Stage
 }
 
-export function logLifecycle (log: Log | undefined, event: 'started' | 'closed', summary: Summary, since: number): void {
+export function logLifecycle (
+  log: Log | undefined, event: 'started' | 'closed', summary: Summary, since: number
+): void {
   log?.info({ di: { event, ...summary, ms: elapsed(since) } }, `injector ${event}`)
 }
 

@@ -7,8 +7,8 @@ import type { Mode } from '../base/mode.js'
 import { Pending } from '../base/pending.js'
 import type { Context } from '../scope/context.js'
 import { isConstant, type Plan } from '../scope/plan.js'
-import { buildNow, Join } from './join.js'
 import { interpret } from './interpret.js'
+import { buildNow, Join } from './join.js'
 import { prerequisitesOf } from './prerequisites.js'
 
 /** Runs a plan whose strategy is `awaitFirst`, as `compileWaiting` does. It gives and throws what `interpret` does. */

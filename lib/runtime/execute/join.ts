@@ -84,7 +84,9 @@ export function awaitFactory (plan: Plan, context: Context, promise: unknown): P
 class FactoryCall {
   readonly result = new Pending()
 
-  constructor (private readonly plan: Plan, private readonly context: Context, readonly held: Disposables | undefined) {}
+  constructor (
+    private readonly plan: Plan, private readonly context: Context, readonly held: Disposables | undefined
+  ) {}
 
   onValue (value: unknown): void {
     const { plan, context } = this

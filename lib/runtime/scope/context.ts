@@ -165,7 +165,8 @@ export class Context {
   runAsRequest<Result> (run: () => Result): Result {
     if (this.kind !== 'request') return run()
     const inAmbientScope = (): Result => runInRequest(this, run)
-    return this.lifetime?.runInOwnContext === undefined ? inAmbientScope() : this.lifetime.runInOwnContext(inAmbientScope)
+    const { lifetime } = this
+    return lifetime?.runInOwnContext === undefined ? inAmbientScope() : lifetime.runInOwnContext(inAmbientScope)
   }
 
   private closeAsRunningRequest (disposables: Disposables): Outcome {
