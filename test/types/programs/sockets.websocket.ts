@@ -2,7 +2,9 @@
 import type { Http2ServerRequest } from 'node:http2'
 import type { TypeBoxTypeProvider } from '@fastify/type-provider-typebox'
 import '@fastify/websocket'
-import Fastify, { type FastifyRequest, type RouteGenericInterface, type RouteHandler, type RouteHandlerMethod } from 'fastify'
+import Fastify, {
+  type FastifyRequest, type RouteGenericInterface, type RouteHandler, type RouteHandlerMethod
+} from 'fastify'
 import { injected } from 'fastify-injector'
 import { Type } from 'typebox'
 import type { WebSocket } from 'ws'
