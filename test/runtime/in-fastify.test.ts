@@ -138,6 +138,19 @@ t.test('a task that a handler calls has its own log fields, and whenIdle waits f
   t.strictSame(lines.map(({ id, reqId, msg }) => [id, reqId, msg]), [[7, undefined, 'done']])
 })
 
+t.test('a failed commit() explains the rollback of a hijacked request, which is then not warned of', async (t) => {
+  const steps = []
+  const { app, lines } = appWith(t, [(binder) => binder.bind(A).toFactory([], () => ({})).in(Scopes.request)
+    .onCommit(() => Promise.reject(failure)).onRollback(() => steps.push('rollback'))])
+  app.get('/', injected([A], async (request, reply) => {
+    reply.hijack()
+    reply.raw.end(await request.injector.commit().catch(() => 'not saved'))
+  }))
+  t.equal((await app.inject('/')).body, 'not saved')
+  await app.injector.whenIdle()
+  t.strictSame([steps, eventsIn(lines)], [['rollback'], []])
+})
+
 t.test('a keyed scope', async (t) => {
   async function tenantApp (t, limits = {}) {
     const perTenant = keyedScope('tenant', TenantId, limits)

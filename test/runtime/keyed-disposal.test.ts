@@ -4,7 +4,7 @@ import t from 'tap'
 import { outline, rejection, thrown } from '../errors/caught.js'
 import { deferred, turns } from '../fastify/waiting.js'
 import { Directory, openTenants, Pool, TenantId, Tx } from './tenants.js'
-import { hasSettled, isCollected, stopClock } from './watching.js'
+import { hasSettled, isCollected, never, stopClock } from './watching.js'
 
 const [Cache, Part, Slow] = ['Cache', 'Part', 'Slow'].map((name) => token<any>(name))
 const failure = new Error('It failed')
@@ -392,6 +392,14 @@ t.test('children', async (t) => {
     t.equal(await poolOf('a'), 'a1')
     await injector.close()
     t.strictSame(steps, ['Pool a1', 'Pool b1', 'Directory'])
+  })
+
+  t.test('that have no keyed objects close without waiting for the disposal of an id', async (t) => {
+    const { injector, perTenant, poolOf, addChild } = await openFamily({ disposing: { 'Pool a1': () => never } })
+    const child = await addChild()
+    await poolOf('a', child)
+    injector.evict(perTenant, 'a')
+    t.ok(await hasSettled(child.close()))
   })
 
   t.test('that are closing keep an eviction from disposing what their objects use', async (t) => {

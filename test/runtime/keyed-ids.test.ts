@@ -22,7 +22,8 @@ function holding (...dependencies: unknown[]) {
 t.test('each id has one set of objects, which its requests share', async (t) => {
   const { poolOf, request, steps } = await openTenants()
   for (const use of USES) t.strictSame([await poolOf('a'), await poolOf('b')], ['a1', 'b1'], use)
-  for (const use of USES) t.strictSame([(await request('a', Tx)).name, (await request('b', Tx)).name], ['a1', 'b1'], use)
+  const txOf = async (id: string) => (await request(id, Tx)).name
+  for (const use of USES) t.strictSame([await txOf('a'), await txOf('b')], ['a1', 'b1'], use)
   t.ok(steps.every((step) => step.startsWith('Tx')))
 })
 

@@ -317,6 +317,15 @@ t.test('a close that overtakes a construction disposes its transients outside an
   t.equal(lines.filter(({ di }) => di.event === 'closed').length, 2, 'the child and the root each close once')
 })
 
+t.test('a factory that closes its own injector has each of its transients disposed once', async (t) => {
+  const { injector, steps } = await open(() => (binder) => {
+    binder.bind(B).toFactory([], () => ({})).in(Scopes.transient).onDispose(async () => steps.push('dispose B'))
+    binder.bind(A).toFactory([Injector, B, B], (own) => ({ closing: own.close() })).in(Scopes.singleton)
+  }, { stage: 'development' })
+  await injector.get(A).closing
+  t.strictSame(steps, ['dispose B', 'dispose B'])
+})
+
 t.test('a failed start', async (t) => {
   const failing = (binder) => binder.bind(C).toAsyncFactory([A], () => Promise.reject(failure)).asEagerSingleton()
 

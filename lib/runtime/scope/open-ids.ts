@@ -60,7 +60,6 @@ export class OpenId implements Linked<OpenId> {
 
   /** Later requests get new objects. These are disposed as soon as no one uses them. */
   evict (): void {
-    if (this.#state !== 'open') return
     this.#state = 'evicted'
     this.ids.forget(this)
     if (this.#users === 0) this.#closeInBackground()
