@@ -54,12 +54,14 @@ export class TransportState {
     const transport = this
     const { tracker } = this
     const emit = response.emit as Callable
-    response.emit = function (this: Response, event: unknown, a?: unknown, b?: unknown): boolean {
+    // V8 puts a function that is written straight into a property in the old heap, where it keeps the request alive.
+    function emitHeard (this: Response, event: unknown, a?: unknown, b?: unknown): boolean {
       transport.onEvent(event, a)
       // A queued pipelined response is flushed by the one before it, whose ambient scope its `drain` would carry.
       if (arguments.length <= 3) return tracker.call(emit, this, arguments.length, event, a, b) as boolean
       return tracker.call(Reflect.apply, undefined, 3, emit, this, Array.of(...arguments)) as boolean
     }
+    response.emit = emitHeard
   }
 
   private onEvent (event: unknown, argument: unknown): void {
