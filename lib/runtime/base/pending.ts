@@ -25,14 +25,18 @@ const settling = { depth: 0, postponed: [] as Array<() => void> }
  * listens to it before returning to the event loop.
  */
 export class Pending {
-  #isSettled = false
+  private isSettled = false
   private listener: Listener<any> | undefined = undefined
   private tag: unknown = undefined
   private laterListeners: Array<[Listener<any>, tag: unknown]> | undefined = undefined
 
-  /** Unlike `instanceof`, this runs no trap of a user's proxy. */
+  /** A user's proxy may refuse to give its prototype. The test is written out, so that V8 sees only this class. */
   static is (value: unknown): value is Pending {
-    return typeof value === 'object' && value !== null && #isSettled in value
+    try {
+      return value instanceof Pending
+    } catch {
+      return false
+    }
   }
 
   /** Replaces each pending item of the list with its value, and then gives the list. */
@@ -103,10 +107,10 @@ export class Pending {
   }
 
   private settle (isValue: boolean, outcome: unknown): void {
-    if (this.#isSettled) return
+    if (this.isSettled) return
     if (settling.depth >= MAX_NESTING) return this.postpone(isValue, outcome)
 
-    this.#isSettled = true
+    this.isSettled = true
     settling.depth++
     try {
       this.notify(isValue, outcome)

@@ -9,7 +9,7 @@ import { ignore, Pending, type Box } from '../base/pending.js'
 import { isInRequest, runOutsideRequests } from '../scope/ambient.js'
 import type { Context } from '../scope/context.js'
 import type { Home } from '../scope/home.js'
-import { nameOfId, type OpenId } from '../scope/open-ids.js'
+import { nameOfId, type OpenId, type OpenIds } from '../scope/open-ids.js'
 import { assertOpen, waitFor } from '../scope/ownership.js'
 import type { Plan, Run } from '../scope/plan.js'
 import { unpack } from '../scope/slots.js'
@@ -30,13 +30,15 @@ export function fromRequest (plan: Plan, context: Context, mode: Mode, produce: 
   if (underway !== undefined) return join(plan, underway as Pending, context, mode)
 
   const result = produce(plan, context, mode)
-  if (!givesPending(plan, result)) {
-    context.keep(plan, result)
-    return result
-  }
+  if (givesPending(plan, result)) keepOnArrival(plan, context, result)
+  else context.keep(plan, result)
+  return result
+}
+
+// What needs a closure stands in a function of its own, here and below, or V8 would allocate for it on every call.
+function keepOnArrival (plan: Plan, context: Context, result: Pending): void {
   result.listen((value) => context.keep(plan, value), () => { context.writableSlots()[plan.underwaySlot] = undefined })
   context.writableSlots()[plan.underwaySlot] = result
-  return result
 }
 
 /** A later caller waits through a promise, so that it goes on in its own async context and not in the first one's. */
@@ -98,19 +100,24 @@ export function fromKeyedScope (plan: Plan, context: Context, mode: Mode, produc
   }
 
   // The request keeps the object in a slot too, where compiled code finds it.
-  return fromRequest(plan, context, mode, () => {
-    const idPlan = plan.idPlan as Plan
-    const id = idPlan.run(idPlan, context, mode)
-    const fromId = (value: unknown): unknown =>
-      fromHome(plan, useId(plan, context, value).homeIn(plan.owner), context, mode, produce)
-    return givesPending(idPlan, id) ? id.chain(fromId) : fromId(id)
-  })
+  return fromRequest(plan, context, mode, () => fromIdOfRequest(plan, context, mode, produce))
+}
+
+function fromIdOfRequest (plan: Plan, request: Context, mode: Mode, produce: Run): unknown {
+  const idPlan = plan.idPlan as Plan
+  const id = idPlan.run(idPlan, request, mode)
+  if (givesPending(idPlan, id)) return fromIdOnArrival(plan, request, mode, produce, id)
+  return fromHome(plan, useId(plan, request, id).homeIn(plan.owner), request, mode, produce)
+}
+
+function fromIdOnArrival (plan: Plan, request: Context, mode: Mode, produce: Run, id: Pending): Pending {
+  return id.chain((value) => fromHome(plan, useId(plan, request, value).homeIn(plan.owner), request, mode, produce))
 }
 
 /** A request keeps the objects that it first got for an id, even if the id is evicted meanwhile. */
 function useId ({ node, owner }: Plan, request: Context, value: unknown): OpenId {
   const ids = owner.idsOf(node.analysis.scope as KeyedScope)
-  const inUse = request.disposables?.ids?.find((id) => id.ids === ids && id.name === nameOfId(value))
+  const inUse = findId(request.disposables?.ids, ids, value)
   // It keeps them while its disposers run, too.
   if (inUse !== undefined && request.state !== 'closed') return inUse
 
@@ -118,6 +125,13 @@ function useId ({ node, owner }: Plan, request: Context, value: unknown): OpenId
   const id = ids.open(value)
   request.openDisposables().useId(id)
   return id
+}
+
+function findId (inUse: readonly OpenId[] | undefined, ids: OpenIds, value: unknown): OpenId | undefined {
+  for (const id of inUse ?? []) {
+    if (id.ids === ids && id.name === nameOfId(value)) return id
+  }
+  return undefined
 }
 
 export function fromCustomScope (plan: Plan, produce: Run): unknown {

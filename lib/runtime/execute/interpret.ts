@@ -32,7 +32,11 @@ export function interpret (plan: Plan, context: Context, outer: Mode, assistedAr
   } catch (thrown) {
     throw Failure.through(plan.node, thrown)
   }
-  return givesPending(plan, result) ? result.mapFailure((thrown) => Failure.through(plan.node, thrown)) : result
+  return givesPending(plan, result) ? withNodeInFailure(plan, result) : result
+}
+
+function withNodeInFailure ({ node }: Plan, pending: Pending): Pending {
+  return pending.mapFailure((thrown) => Failure.through(node, thrown))
 }
 
 /** Builds the arguments of an async factory at once, calls it, and gives what it returns. */
