@@ -11,7 +11,7 @@ import type { Host } from './container/built-ins.js'
 import type { Container, RequestScope } from './container/container.js'
 import { missingDecorators } from './container/decorations.js'
 import { callOnReady, start } from './container/start.js'
-import { enterWaiting, promiseOf, report } from './execute/enter.js'
+import { enter, enterWaiting, report } from './execute/enter.js'
 import { throwFailures } from './scope/cleanup.js'
 import type { Plan } from './scope/plan.js'
 
@@ -72,10 +72,9 @@ export function planList (container: Container, deps: readonly unknown[]): Plan 
   return container.plans.link(listEntry(container.plans.level, deps), container.singletons.caller)
 }
 
-/** Gives the array at once, unless something in it must be waited for. */
-export function resolveList (scope: RequestScope, plan: Plan): unknown[] | Promise<unknown[]> {
-  const result = enterWaiting(plan, scope)
-  return (plan.waits && Pending.is(result) ? promiseOf(result, plan, scope) : result) as unknown[] | Promise<unknown[]>
+/** Gives the array of a list that never waits. */
+export function resolveList (scope: RequestScope, plan: Plan): unknown[] {
+  return enter(plan, scope) as unknown[]
 }
 
 /** Hears how a list that had to wait has ended. Neither method may throw. */
@@ -86,13 +85,13 @@ export interface ListListener {
 }
 
 /**
- * Does what `resolveList` does, but makes no promise. If it gives `undefined`, it calls the listener later, in the
- * async context of this call.
+ * Gives the array of a list that may wait, if all of it is there. Otherwise it gives `undefined`, and calls the
+ * listener later, in the async context of this call.
  */
 export function resolveListThen (scope: RequestScope, plan: Plan, listener: ListListener): unknown[] | undefined {
   const result = enterWaiting(plan, scope)
-  if (!plan.waits || Array.isArray(result)) return result as unknown[]
-  ;(result as Pending).addListener(new ListCaller(listener), scope)
+  if (!Pending.is(result)) return result as unknown[]
+  result.addListener(new ListCaller(listener), scope)
   return undefined
 }
 

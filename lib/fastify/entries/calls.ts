@@ -234,7 +234,7 @@ function resolve (
   const { container } = ofNotFound ?? tracker.registration
   const scope = ofNotFound === undefined ? tracker.openScope() : tracker.scopeFor(container)
   const plan = entry.planFor(container)
-  if (!plan.waits) return resolveList(scope, plan) as Services
+  if (!plan.waits) return resolveList(scope, plan)
 
   const building = new Sequel<Services>()
   return resolveListThen(scope, plan, building) ?? building
