@@ -104,21 +104,23 @@ export class NodeSource implements Source {
     if (stream._readableState === undefined) return
     this.isReading = stream._readableState.reading
 
-    stream._read = (size) => {
+    // V8 would put a function that is written straight into a property in the old heap, and the stream with it.
+    const watchedRead: Readable['_read'] = (size) => {
       this.isReading = true
       this.consumer = pipesOf(stream)[0] ?? this.consumer
       const result: unknown = read.call(stream, size)
       if (result instanceof Promise) this.watchAsyncRead(result)
     }
-    stream.push = (...args) => {
+    const watchedPush: Readable['push'] = (...args) => {
       this.endRead()
       return push.apply(stream, args)
     }
-    stream.destroy = (...args) => {
+    const watchedDestroy: Readable['destroy'] = (...args) => {
       // Node ignores a second error, which is how a read fails after the client has left.
       if (stream.destroyed && this.isOwnFailure(args[0])) this.endRead()
       return destroy.apply(stream, args)
     }
+    Object.assign(stream, { _read: watchedRead, push: watchedPush, destroy: watchedDestroy })
   }
 
   private watchAsyncRead (read: Promise<unknown>): void {

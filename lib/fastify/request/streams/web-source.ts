@@ -102,7 +102,7 @@ class WebSource implements Source {
   private watchPulls (): void {
     const { state } = this
     const pull = state.pullAlgorithm as Algorithm
-    state.pullAlgorithm = (controller) => {
+    const watchedPull: Algorithm = (controller) => {
       this.isInEarlierCall = false
       this.hasGivenChunk = false
       return this.watchCall(pull(controller), () => {
@@ -110,17 +110,19 @@ class WebSource implements Source {
         if (this.kind === 'pull' && !this.hasGivenChunk && !this.isCancelled) this.kind = 'push'
       })
     }
+    state.pullAlgorithm = watchedPull
   }
 
   private watchCancel (): void {
     const { state } = this
     const cancel = state.cancelAlgorithm
     if (cancel === undefined) return
-    state.cancelAlgorithm = (reason) => {
+    const watchedCancel: Algorithm = (reason) => {
       this.isCancelled = true
       if (this.isInEarlierCall) this.noticeEarlierCallEnd()
       return this.watchCall(cancel(reason))
     }
+    state.cancelAlgorithm = watchedCancel
   }
 
   private watchCall (result: unknown, onEnd?: () => void): unknown {
