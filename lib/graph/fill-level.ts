@@ -108,7 +108,7 @@ class LevelFiller {
   #standInForClass (binding: ElementOf<'binding'>, node: Node): void {
     const levelsMoved = binding.override?.levelsMoved ?? 0
     if (levelsMoved === 0 || !isDeclaredClass(binding.key)) return
-    const outer = this.level.chain[Math.max(this.level.depth - levelsMoved, this.level.home.depth)]
+    const outer = this.level.chain[Math.max(this.level.depth - levelsMoved, this.level.injectorLevel.depth)]
     outer.standIns.set(binding.key, { binding: node, relay: exposureNode(this.linker, outer, binding, () => node) })
   }
 

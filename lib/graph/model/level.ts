@@ -29,7 +29,7 @@ export class Level {
   readonly chain: readonly Level[]
   readonly depth: number
   /** The level of the injector that it belongs to, which is itself unless it is private. */
-  readonly home: Level
+  readonly injectorLevel: Level
   readonly privates: Level[] = []
 
   elements: readonly Element[] = []
@@ -62,7 +62,7 @@ export class Level {
   constructor (readonly parent: Level | undefined, readonly isPrivate: boolean, readonly moduleRuns: ModuleRuns) {
     this.chain = [...parent?.chain ?? [], this]
     this.depth = this.chain.length - 1
-    this.home = isPrivate && parent !== undefined ? parent.home : this
+    this.injectorLevel = isPrivate && parent !== undefined ? parent.injectorLevel : this
   }
 
   get root (): Level {

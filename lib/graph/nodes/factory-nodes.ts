@@ -62,9 +62,9 @@ function findProduct (linker: Linker, holder: Node, start: Key, from: Level): Pr
     const binding = bindingOf(linker, key, level)
     if (binding !== undefined) linker.needed.add(binding)
     const target = binding?.element === undefined ? undefined : targetOf(binding.element)
-    const home = binding?.hasFixedLevel === true ? binding.level : level
+    const boundIn = binding?.hasFixedLevel === true ? binding.level : level
     if (target?.kind === 'class') {
-      return { key, type: target.type, level: home, binding, dependencies: target.dependencies }
+      return { key, type: target.type, level: boundIn, binding, dependencies: target.dependencies }
     }
 
     // A class that a link names can be built even if it declares nothing.
@@ -73,7 +73,7 @@ function findProduct (linker: Linker, holder: Node, start: Key, from: Level): Pr
     if (binding === undefined || passed.has(binding)) break
 
     passed.add(binding)
-    level = home.exposers.get(key) ?? home
+    level = boundIn.exposers.get(key) ?? boundIn
     if (target !== undefined) key = target.kind === 'link' ? unwrap(target.dependency, ['forward']) : undefined
   }
   return found

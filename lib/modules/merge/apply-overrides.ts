@@ -54,16 +54,18 @@ function homeOf (base: readonly Element[]): Owner {
 }
 
 /** These decorators cannot come out of the private module, since what they wrap stays in it. */
-function decoratorsOfHiddenKeys (home: Owner): Element[] {
-  if (home === undefined) return []
-  const hidden = keysBoundBy(elementsInSlots(home.elements))
-  for (const key of exposuresOf(home.elements).keys()) hidden.delete(key)
-  return home.elements.filter((element) => element.type === 'decorator' && hidden.has(element.key))
+function decoratorsOfHiddenKeys (addressee: Owner): Element[] {
+  if (addressee === undefined) return []
+  const hidden = keysBoundBy(elementsInSlots(addressee.elements))
+  for (const key of exposuresOf(addressee.elements).keys()) hidden.delete(key)
+  return addressee.elements.filter((element) => element.type === 'decorator' && hidden.has(element.key))
 }
 
-function editsFor (base: readonly Element[], overrides: readonly Element[], home: Owner, areInherited = false): Edits {
-  const edits = new Edits(home, areInherited)
-  for (const slot of matchSlots(home?.elements ?? base, overrides, home)) edits.fill(slot)
+function editsFor (
+  base: readonly Element[], overrides: readonly Element[], addressee: Owner, areInherited = false
+): Edits {
+  const edits = new Edits(addressee, areInherited)
+  for (const slot of matchSlots(addressee?.elements ?? base, overrides, addressee)) edits.fill(slot)
   return edits
 }
 

@@ -19,8 +19,8 @@ export class Edits {
   /** What is added at the end of a level. */
   readonly #additions = new Map<Owner, Element[]>()
 
-  /** `home` is the level that the overrides are written for. */
-  constructor (private readonly home: Owner, private readonly areInherited: boolean) {}
+  /** `addressee` is the level that the overrides are written for. */
+  constructor (private readonly addressee: Owner, private readonly areInherited: boolean) {}
 
   /** Decides what the overrides of one slot do. */
   fill ({ overrides, occupants }: Slot): void {
@@ -36,7 +36,7 @@ export class Edits {
     const meetsABind = isPlainBinding(override) && elementsOf(occupants).some(isPlainBinding)
     if (meetsABind && occupants.size > 1) return this.#refuseAsAmbiguous(override, occupants)
     // Hidden defaults, converters, scopes and contributions give way to an override outside. A hidden `bind` does not.
-    const staysOutside = !occupants.has(this.home) && !meetsABind && !this.areInherited
+    const staysOutside = !occupants.has(this.addressee) && !meetsABind && !this.areInherited
     if (staysOutside) return
     for (const [owner, replaced] of occupants) this.#replace(replaced, owner, movable)
   }

@@ -31,8 +31,8 @@ export interface Slot {
 
 type SlotName = readonly [subject: object, aspect: string]
 
-/** The slots that the overrides fill, each with the elements that fill it too. `base` are those of `home`. */
-export function matchSlots (base: readonly Element[], overrides: readonly Element[], home: Owner): Slot[] {
+/** The slots that the overrides fill, each with the elements that fill it too. `base` are those of `addressee`. */
+export function matchSlots (base: readonly Element[], overrides: readonly Element[], addressee: Owner): Slot[] {
   const slots = new Map<object, Map<string, Slot>>()
   for (const [[subject, aspect], occupant] of occupantsOf(overrides)) {
     const ofSubject = slots.get(subject) ?? new Map<string, Slot>()
@@ -56,7 +56,7 @@ export function matchSlots (base: readonly Element[], overrides: readonly Elemen
       if (element.type === 'private') search(element.elements, element, [...enclosing, owner])
     }
   }
-  search(base, home, [])
+  search(base, addressee, [])
   return [...slots.values()].flatMap((ofSubject) => [...ofSubject.values()])
 }
 

@@ -49,7 +49,7 @@ export class Family {
   }
 
   ownerOf (level: Level): Container {
-    return this.#owners.get(level.home) as Container
+    return this.#owners.get(level.injectorLevel) as Container
   }
 
   idsOf (scope: KeyedScope): OpenIds {
