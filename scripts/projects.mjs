@@ -4,7 +4,13 @@ import { createRequire } from 'node:module'
 import { inRoot, node } from './run.mjs'
 
 export const PROJECTS = {
-  library: { config: 'tsconfig.build.json', inputs: ['lib'], output: 'dist', executables: ['dist/cli/main.js'] },
+  library: {
+    config: 'tsconfig.build.json',
+    inputs: ['lib', 'scripts'],
+    output: 'dist',
+    bundler: 'scripts/bundle.mjs',
+    executables: ['dist/cli/main.js']
+  },
   example: {
     config: 'example-server/tsconfig.build.json',
     inputs: ['example-server', 'dist'],
@@ -20,6 +26,7 @@ export function build (project) {
   // tsc leaves behind the output of files that have since been deleted.
   rmSync(inRoot(project.output), { recursive: true, force: true })
   node(createRequire(import.meta.url).resolve('typescript/bin/tsc'), '-p', project.config)
+  if (project.bundler !== undefined) node(project.bundler)
   for (const file of project.executables.map(inRoot).filter(existsSync)) chmodSync(file, 0o755)
   writeFileSync(stampOf(project), '')
 }

@@ -1,13 +1,15 @@
 /** Tells this installed copy of the package from another, whose keys and wrappers it cannot read. */
-import { dirname } from 'node:path'
 import { madeByAnotherCopy } from '../errors/key-faults.js'
 import type { FaultText } from '../errors/module-faults.js'
 import { peek } from '../errors/opaque.js'
 
 const MADE_BY = Symbol.for('fastify-injector.copy')
 
+/** Where this code is within the package, built or as source. */
+const OWN_FOLDER = /[\\/](dist|lib[\\/]keys)$/
+
 // A bundle in ES module format has no __dirname.
-const thisCopy = { path: typeof __dirname === 'string' ? dirname(dirname(__dirname)) : 'a bundle' }
+const thisCopy = { path: typeof __dirname === 'string' ? __dirname.replace(OWN_FOLDER, '') : 'a bundle' }
 
 /** Marks an object, or through a prototype a whole class of them, as made by this copy. */
 export function markAsOurs (target: object): void {

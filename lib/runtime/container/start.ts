@@ -24,7 +24,7 @@ export async function start (container: Container, nodes: readonly Node[]): Prom
     const missing = decoratorsNeededTooSoon(container, nodes, starting)
     if (missing.length > 0) return missing
 
-    const early = allOf([values, begin(container, starting.filter(isInjection))])
+    const early = whenAll([values, begin(container, starting.filter(isInjection))])
     const others = starting.filter((node) => !isOpenValue(node) && !isInjection(node))
     const work = early === undefined ? begin(container, others) : early.then(() => begin(container, others))
     if (work === undefined || await endsWithin(work, container.options.startTimeout)) return []
@@ -87,7 +87,7 @@ function isInjection ({ key }: Node): boolean {
 /** Starts the nodes side by side. It gives a promise only if one of them waits. */
 function begin (container: Container, nodes: readonly Node[]): Promise<unknown> | undefined {
   const mode = modeOf(container.logger, true)
-  return allOf(nodes.map((node) => {
+  return whenAll(nodes.map((node) => {
     const result = interpret(container.planOf(node), container.singletons.caller, mode)
     if (!Pending.is(result)) return undefined
     const promise = result.toPromise()
@@ -97,7 +97,7 @@ function begin (container: Container, nodes: readonly Node[]): Promise<unknown> 
   }))
 }
 
-function allOf (waits: ReadonlyArray<Promise<unknown> | undefined>): Promise<unknown> | undefined {
+function whenAll (waits: ReadonlyArray<Promise<unknown> | undefined>): Promise<unknown> | undefined {
   const promises = waits.filter((wait) => wait !== undefined)
   return promises.length === 0 ? undefined : Promise.all(promises)
 }
