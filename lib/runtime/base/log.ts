@@ -21,9 +21,13 @@ export interface Log {
 
 /** This is asked on each use of the injector, as a level can change at any time and differs from route to route. */
 export function isDebugOn (log: Log | undefined): log is Log {
-  const level = log?.level
+  return log !== undefined && logsDebug(log)
+}
+
+function logsDebug (log: Log): boolean {
+  const { level } = log
   if (level === undefined || level === 'info' || level === 'silent') return false
-  return level === 'debug' || level === 'trace' || log?.isLevelEnabled?.('debug') === true
+  return level === 'debug' || level === 'trace' || log.isLevelEnabled?.('debug') === true
 }
 
 function elapsed (since: number): number {

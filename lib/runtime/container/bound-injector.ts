@@ -1,8 +1,6 @@
 import { withoutPlaces } from '../../errors/fault.js'
 import { classOf, isArray, isInstance, peek } from '../../errors/opaque.js'
-import {
-  idleInRequest, invalidArgument, invalidScopeId, notARequest, tooManyArguments
-} from '../../errors/run-faults.js'
+import { idleInRequest, invalidArgument, invalidScopeId, tooManyArguments } from '../../errors/run-faults.js'
 import { ARGUMENTS_ON_STACK } from '../../graph/check/size.js'
 import type { Provider } from '../../keys/dependency.js'
 import { isClass, type ClassKey } from '../../keys/key.js'
@@ -17,7 +15,7 @@ import { providerOf } from '../execute/provider.js'
 import { runInRequest } from '../scope/ambient.js'
 import type { Context } from '../scope/context.js'
 import { nameOfId } from '../scope/open-ids.js'
-import { refusal, whenSettled } from '../scope/ownership.js'
+import { assertOpenRequest, refusal, whenSettled } from '../scope/ownership.js'
 import type { PlanCache } from './plan-cache.js'
 import { seed } from './seeds.js'
 
@@ -115,8 +113,7 @@ export class BoundInjector implements Injector {
 
   createScope (options?: unknown): RequestInjector {
     const plans = this.#plans
-    const logFields = options === undefined ? undefined : logFieldsOf('createScope()', options)
-    return plans.container.createScope(this.#context, plans, logFields).injector as RequestInjector
+    return plans.container.createScope(this.#context, plans, options).injector as RequestInjector
   }
 
   async runInScope (job: (scope: RequestInjector) => any, options?: unknown): Promise<any> {
@@ -141,33 +138,25 @@ export class BoundInjector implements Injector {
 
   close (): Promise<void> {
     const context = this.#context
-    if (context.kind !== 'request') return this.#plans.container.close()
-    // Whoever closes a scope of their own without commit() means to roll it back.
-    if (context.lifetime === undefined) context.explainRollback()
-    return context.close()
+    return context.kind === 'request' ? context.close() : this.#plans.container.close()
   }
 
   seed (key: unknown, value: unknown): void {
-    const context = openRequest(this.#context, 'seed()')
-    seed(this.#plans.seedPlanOf(key, context), context, value)
+    seed(this.#plans, this.#context, key, value)
   }
 
   hold (work: PromiseLike<unknown>): void {
-    const context = openRequest(this.#context, 'hold()')
+    const context = this.#context
+    assertOpenRequest(context, 'hold()')
     if (typeof peek(work, 'then') !== 'function') throw invalidArgument('hold()', 'a promise', work)
     whenSettled(work, context, ignore, (error) => logFailure(context.log, error, [], 'work that was held failed'))
   }
 
   async commit (): Promise<void> {
-    const context = openRequest(this.#context, 'commit()')
+    const context = this.#context
+    assertOpenRequest(context, 'commit()')
     await runInRequest(context, () => context.commit())
   }
-}
-
-function openRequest (context: Context, call: string): Context {
-  if (context.kind !== 'request') throw notARequest(call)
-  if (!context.isUsable) throw refusal(context)
-  return context
 }
 
 function checkTarget (target: unknown): void {

@@ -7,7 +7,7 @@ import { endsWithin } from '../base/deadline.js'
 import type { Injector, RequestInjector } from '../base/injector.js'
 import { LinkedList } from '../base/linked-list.js'
 import { logLifecycle, logRefusedScope, type Log } from '../base/log.js'
-import type { InjectorOptions, ResolvedOptions } from '../base/options.js'
+import { logFieldsOf, type InjectorOptions, type ResolvedOptions } from '../base/options.js'
 import { logFailures, throwFailures } from '../scope/cleanup.js'
 import { Context, type RequestLifetime } from '../scope/context.js'
 import type { Disposables } from '../scope/disposables.js'
@@ -135,9 +135,15 @@ export class Container implements Owner {
   }
 
   /** Opens a scope that its creator closes. `opener` is the context whose injector was asked. */
-  createScope (opener: Context, plans: PlanCache, logFields: object | undefined): Context {
-    if (!this.opensScopes) throw this.#refuseScope()
-    return this.#openOwnScope(opener, plans, logFields)
+  createScope (opener: Context, plans: PlanCache, options: unknown): Context {
+    // The common case is written out, so that V8 inlines it.
+    const isPlain = options === undefined && this.opensScopes === true && opener.home?.id === undefined
+    if (!isPlain) return this.createAnyScope(opener, plans, options)
+
+    const context = new Context('request', this, NO_SLOTS, undefined, undefined)
+    context.injector = new BoundInjector(plans, context)
+    this.openScopes.retain()
+    return context
   }
 
   /** A close waits for an open scope, and so lets it finish its work through jobs of its own. */
@@ -188,20 +194,23 @@ export class Container implements Owner {
     logLifecycle(this.logger, event, summary, since)
   }
 
+  private createAnyScope (opener: Context, plans: PlanCache, options: unknown): Context {
+    const logFields = options === undefined ? undefined : logFieldsOf('createScope()', options)
+    if (!this.opensScopes) throw this.#refuseScope()
+    return this.#openOwnScope(opener, plans, logFields)
+  }
+
   #openOwnScope (opener: Context, plans: PlanCache, logFields: object | undefined): Context {
     const context = new Context('request', this, NO_SLOTS, undefined, undefined)
     context.injector = new BoundInjector(plans, context)
-    if (logFields !== undefined || opener.home?.id !== undefined) this.#prepareScope(context, opener, plans, logFields)
-    this.openScopes.retain()
-    return context
-  }
-
-  #prepareScope (context: Context, opener: Context, plans: PlanCache, logFields: object | undefined): void {
     if (logFields !== undefined) context.ownLog = this.logger?.child(logFields) as Log | undefined
     const id = opener.home?.id
-    if (id === undefined) return
-    if (opener.isClosed) throw refusal(opener)
-    inheritId(context, id, plans.planOf(id.ids.scope.idKey, context))
+    if (id !== undefined) {
+      if (opener.isClosed) throw refusal(opener)
+      inheritId(context, id, plans.planOf(id.ids.scope.idKey, context))
+    }
+    this.openScopes.retain()
+    return context
   }
 
   #refuseScope (): Error {

@@ -25,10 +25,8 @@ export class PlanCache {
 
   /** Does the same for `seed`, which tends to be given one key over and over. */
   seedPlanOf (key: unknown, context: Context): Plan {
-    if (this.lastSeed === undefined || this.lastSeed.key !== key) {
-      this.lastSeed = { key, plan: this.planOf(key, context) }
-    }
-    return this.lastSeed.plan
+    const { lastSeed } = this
+    return lastSeed !== undefined && lastSeed.key === key ? lastSeed.plan : this.changeSeed(key, context)
   }
 
   membersPlanOf (type: ClassKey, context: Context): Plan {
@@ -49,6 +47,12 @@ export class PlanCache {
     if (addition.faults.length > 0) throw this.refuse(addition.faults[0], context)
     family.takeIn(addition, container)
     return container.planOf(addition.result[0])
+  }
+
+  private changeSeed (key: unknown, context: Context): Plan {
+    const plan = this.planOf(key, context)
+    this.lastSeed = { key, plan }
+    return plan
   }
 
   private add (dependency: unknown, context: Context): Plan {

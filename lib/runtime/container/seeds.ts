@@ -5,10 +5,22 @@ import { LOGGER } from '../../keys/built-in-keys.js'
 import { isIdKey } from '../../keys/scopes.js'
 import type { Context } from '../scope/context.js'
 import { nameOfId, type OpenId } from '../scope/open-ids.js'
-import { own } from '../scope/ownership.js'
+import { assertOpenRequest, own } from '../scope/ownership.js'
 import type { Plan } from '../scope/plan.js'
+import { pack } from '../scope/slots.js'
+import type { PlanCache } from './plan-cache.js'
 
-export function seed (asked: Plan, context: Context, value: unknown): void {
+/** The common case is written out, so that V8 inlines it. */
+export function seed (plans: PlanCache, context: Context, key: unknown, value: unknown): void {
+  const isOpenJob = context.kind === 'request' && context.state === 'open' && context.lifetime === undefined
+  if (!isOpenJob || context.container.isUsable === false) assertOpenRequest(context, 'seed()')
+
+  const asked = plans.seedPlanOf(key, context)
+  if (asked.field === 'request' && context.request === undefined) context.request = pack(value)
+  else seedAnyKey(asked, context, value)
+}
+
+function seedAnyKey (asked: Plan, context: Context, value: unknown): void {
   const plan = asked.action.kind === 'seed' ? asked : seedBehind(asked)
   if (plan === undefined) return
   if (isGiven(plan, context)) return refuseSecondSeed(asked, context, value)

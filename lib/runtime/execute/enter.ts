@@ -3,7 +3,7 @@ import { nestedTooDeep, thenableResult } from '../../errors/run-faults.js'
 import { MAX_DEPTH } from '../../graph/check/size.js'
 import { pathOf } from '../../graph/model/paths.js'
 import { Failure } from '../base/failure.js'
-import { isDebugOn, logFailure } from '../base/log.js'
+import { isDebugOn, logFailure, type Log } from '../base/log.js'
 import { modeOf } from '../base/mode.js'
 import { ignore, Pending, type Listener } from '../base/pending.js'
 import { runInRequest } from '../scope/ambient.js'
@@ -32,7 +32,11 @@ export function enterWaiting (plan: Plan, context: Context): unknown {
 
 /** Whether compiled code can be called in it with nothing more to do, as it can in nearly every request. */
 function isPlainRequest (context: Context): boolean {
-  return context.slots !== undefined && context.isUsable && !context.container.ambient && !isDebugOn(context.log)
+  const { container, lifetime } = context
+  if (context.slots === undefined || context.state !== 'open') return false
+  if (container.isUsable === false || container.ambient === true) return false
+  if (lifetime === undefined) return !isDebugOn(context.ownLog ?? container.logger)
+  return context.isUsable && !isDebugOn(lifetime.log as Log)
 }
 
 /** Does what `getAsync` does, and never throws. */

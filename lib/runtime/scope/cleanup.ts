@@ -75,7 +75,7 @@ export function performAll (
   const debugLog = isDebugOn(log) ? log : undefined
   let failures = earlier
   for (let cleanup = first; cleanup !== undefined; cleanup = cleanup.next) {
-    if (!cleanup.isDue) continue
+    if (cleanup.isDue === false) continue
     const since = debugLog === undefined ? undefined : performance.now()
     let result: unknown
     try {

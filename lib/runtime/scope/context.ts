@@ -58,7 +58,7 @@ export class Context {
   }
 
   get isUsable (): boolean {
-    if (this.state !== 'open' || !this.container.isUsable) return false
+    if (this.state !== 'open' || this.container.isUsable === false) return false
     return this.lifetime === undefined || this.disposables !== undefined || !this.lifetime.isOver()
   }
 
@@ -68,7 +68,7 @@ export class Context {
 
   /** Whether it can own nothing more. */
   get hasEnded (): boolean {
-    return this.state !== 'open' || this.container.hasEnded
+    return this.state !== 'open' || this.container.hasEnded === true
   }
 
   /** Whether its own disposers, or those of its injector, may be running. */
@@ -133,8 +133,9 @@ export class Context {
 
   /** Closes a request, and rejects if a disposer fails. */
   close (): Promise<void> {
-    const outcome = this.closeQuietly()
-    return outcome === NO_FAILURES ? DONE : Promise.resolve(outcome).then(throwFailures)
+    if (this.disposables !== undefined) return this.closeWithDisposables(this.disposables)
+    this.closeEmpty()
+    return DONE
   }
 
   /** Closes a request, and logs the disposers that fail. */
@@ -145,11 +146,8 @@ export class Context {
 
   /** Closes a request, and leaves its failures to the caller. */
   closeQuietly (): Outcome {
-    if (this.disposables !== undefined) {
-      return this.container.ambient ? this.closeAsRunningRequest(this.disposables) : this.disposables.close()
-    }
-    if (this.state === 'open' && this.lifetime === undefined) this.container.openScopes.release()
-    this.state = 'closed'
+    if (this.disposables !== undefined) return this.dispose(this.disposables)
+    this.closeEmpty()
     return NO_FAILURES
   }
 
@@ -167,6 +165,22 @@ export class Context {
     const inAmbientScope = (): Result => runInRequest(this, run)
     const { lifetime } = this
     return lifetime?.runInOwnContext === undefined ? inAmbientScope() : lifetime.runInOwnContext(inAmbientScope)
+  }
+
+  private closeEmpty (): void {
+    if (this.state === 'open' && this.lifetime === undefined) this.container.openScopes.release()
+    this.state = 'closed'
+  }
+
+  private closeWithDisposables (disposables: Disposables): Promise<void> {
+    // Whoever closes a scope of their own without commit() means to roll it back.
+    if (this.lifetime === undefined) disposables.explainRollback()
+    const outcome = this.dispose(disposables)
+    return outcome === NO_FAILURES ? DONE : Promise.resolve(outcome).then(throwFailures)
+  }
+
+  private dispose (disposables: Disposables): Outcome {
+    return this.container.ambient === true ? this.closeAsRunningRequest(disposables) : disposables.close()
   }
 
   private closeAsRunningRequest (disposables: Disposables): Outcome {

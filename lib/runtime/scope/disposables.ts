@@ -128,7 +128,7 @@ export class Disposables implements Linked<Disposables> {
 
   private dispose (warnAfter: number | undefined): Outcome {
     const { log } = this.context
-    if (!this.isRollbackExplained) this.commits?.warnOfRollbacks(log)
+    if (this.commits !== undefined && !this.isRollbackExplained) this.commits.warnOfRollbacks(log)
     if (this.first?.next !== undefined) this.first = reorder(this.first)
     const outcome = performAll(this.first, log, warnAfter)
     return isAsync(outcome) ? this.finishAfter(outcome) : this.finish(outcome)

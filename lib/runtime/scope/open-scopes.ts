@@ -14,12 +14,12 @@ export class OpenScopes {
 
   // A root's case is written out in these two, so that V8 inlines it.
   retain (): void {
-    if (this.parent === undefined && !this.hasGivenUp) this.open++
+    if (this.parent === undefined && this.hasGivenUp === false) this.open++
     else this.add(1)
   }
 
   release (): void {
-    if (this.parent === undefined && !this.hasGivenUp && this.waiters === undefined) this.open--
+    if (this.parent === undefined && this.hasGivenUp === false && this.waiters === undefined) this.open--
     else this.add(-1)
   }
 

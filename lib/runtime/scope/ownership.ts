@@ -1,6 +1,6 @@
 /** Hands what has been built to the context that must clean it up. */
 import { isInstance } from '../../errors/opaque.js'
-import { closed, promiseFromFactory, toolStage } from '../../errors/run-faults.js'
+import { closed, notARequest, promiseFromFactory, toolStage } from '../../errors/run-faults.js'
 import { NO_HOOKS, type Node } from '../../graph/model/node.js'
 import { Failure } from '../base/failure.js'
 import { logWarning } from '../base/log.js'
@@ -78,6 +78,11 @@ export function waitFor (promise: unknown, context: Context): Pending {
 
 export function assertOpen (context: Context, name?: string): void {
   if (context.hasEnded) throw Failure.of((path) => closedError(context, name ?? path.at(-1)))
+}
+
+export function assertOpenRequest (context: Context, call: string): void {
+  if (context.kind !== 'request') throw notARequest(call)
+  if (!context.isUsable) throw refusal(context)
 }
 
 /** Says why a context that is not usable gives nothing. */
