@@ -12,3 +12,5 @@ const orders = [
 ]
 
 for (const order of orders) t.spawn(process.execPath, ['--import=tsx', program, ...order], order.join(', then '))
+
+t.spawn(process.execPath, ['--import=tsx', join(__dirname, 'tracers/sentry-users.ts')], "Sentry's users")
