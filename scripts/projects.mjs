@@ -26,7 +26,7 @@ export function build (project) {
   // tsc leaves behind the output of files that have since been deleted.
   rmSync(inRoot(project.output), { recursive: true, force: true })
   node(createRequire(import.meta.url).resolve('typescript/bin/tsc'), '-p', project.config)
-  if (project.bundler !== undefined) node(project.bundler)
+  if (project.bundler !== undefined) node(project.bundler, project.output)
   for (const file of project.executables.map(inRoot).filter(existsSync)) chmodSync(file, 0o755)
   writeFileSync(stampOf(project), '')
 }

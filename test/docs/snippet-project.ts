@@ -40,8 +40,10 @@ export class SnippetProject {
   async installLibrary (): Promise<void> {
     const library = join(this.app, 'node_modules/fastify-injector')
     const tsc = require.resolve('typescript/bin/tsc')
-    const args = [tsc, '-p', 'tsconfig.build.json', '--noCheck', '--outDir', join(library, 'dist')]
+    const dist = join(library, 'dist')
+    const args = [tsc, '-p', 'tsconfig.build.json', '--noCheck', '--outDir', dist]
     await succeed(process.execPath, args, { cwd: projectRoot })
+    await succeed(process.execPath, ['scripts/bundle.mjs', dist], { cwd: projectRoot })
     copyFileSync(join(projectRoot, 'package.json'), join(library, 'package.json'))
   }
 
