@@ -95,7 +95,7 @@ export const sections = {
   typical: {
     title: 'Server CPU for a typical request',
     measures: 'requests',
-    launches: 9,
+    launches: 15,
     entries: compare({ work: { transport: 'http', feature: 'typical' } }, ...byHand, throughInjected, ...serverPeers)
   },
   tenant: {
@@ -135,7 +135,7 @@ export const sections = {
   resolve: {
     title: 'Wiring alone, without HTTP',
     measures: 'requests',
-    launches: 3,
+    launches: 9,
     entries: compare({ work: { transport: 'none' } },
       ...byHand,
       [OURS, OURS],
