@@ -35,7 +35,7 @@ export interface Entry {
 export interface Section {
   readonly title: string
   readonly measures: 'requests' | 'boot' | 'heap'
-  /** The sections with the closest targets have the most. Together they fit in about seven minutes. */
+  /** A section has more of them when it is close to its target, or when its launches disagree. */
   readonly launches: number
   readonly entries: readonly Entry[]
 }
